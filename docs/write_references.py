@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fourfold.results import export
-from fourfold.spec.analyses import Analysis
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.measures import Measure
 from fourfold.spec.schema import json_schema
 

@@ -24,7 +24,7 @@ from fourfold.analyses import (
 from fourfold.analyses.task import Progress, Task
 from fourfold.intake.cohort import Cohort
 from fourfold.results.record import MISSING_GROUP, Findings
-from fourfold.spec.analyses import Analysis
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.study import Spec
 from fourfold.text import category_key
 

@@ -12,7 +12,7 @@ from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, POSITIVE, ST
 from fourfold.intake.table import Mask
 from fourfold.results.record import Accounting, Caution, Curve, Findings, Group, Record, Where
 from fourfold.results.statistics import in_agreement_words
-from fourfold.spec.analyses import Analysis
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import Spec
 from fourfold.stats.bootstrap import Bootstrap

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fourfold.intake.header import Wanted
-from fourfold.spec.analyses import Regression
 from fourfold.spec.datasets import Dataset, Source
 from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure
 from fourfold.spec.study import Spec
@@ -39,7 +38,7 @@ class Needs:
         used += spec.parts_of(reference) if reference else []
         tests = {test: spec.tests[test].model_copy(update={"column": spec.tests[test].column or test}) for test in used}
         about = [one for one in analyses if name in spec.datasets_of(one)]
-        grouping = [key for one in about for key in (*one.by, *(one.covariates if isinstance(one, Regression) else ()))]
+        grouping = [key for one in about for key in (*one.by, *one.adjusts_for)]
         covariates = {
             key: spec.covariate(key).model_copy(update={"column": spec.covariate(key).column or key})
             for key in [*spec.covariates, *grouping]

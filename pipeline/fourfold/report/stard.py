@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fourfold.report import study_text
 from fourfold.report.study_text import Generated
 from fourfold.report.view import Study
-from fourfold.spec.analyses import Analysis
+from fourfold.spec.analysis import Analysis
 
 GENERATED, WRITTEN, NOT_REPORTED, NOT_APPLICABLE = (
     "Generated",

@@ -11,7 +11,7 @@ from fourfold.results.cohort_summary import CohortFlow
 from fourfold.results.record import Curve, Group, Record, Where
 from fourfold.results.statistics import STATISTICS, in_agreement_words
 from fourfold.results.study_results import StudyResults
-from fourfold.spec.analyses import Analysis
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import Spec

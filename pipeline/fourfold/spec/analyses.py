@@ -1,12 +1,12 @@
-"""`[[analyses]]`: the keys that all kinds share, and the options of those that judge tests against a reference."""
+"""`[[analyses]]`: the options of the kinds that judge tests against a reference."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from pydantic import AliasChoices
 
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import (
-    Confidence,
     Flag,
     Many,
     Objection,
@@ -29,48 +29,6 @@ AucInterval = Literal[
 def _either(name: str) -> dict[str, Any]:
     """Against a comparator, keys say ppa for sensitivity and npa for specificity."""
     return {"validation_alias": AliasChoices(name, name.replace("sensitivity", "ppa").replace("specificity", "npa"))}
-
-
-class Analysis(Table):
-    needs_true_condition: ClassVar[bool] = False
-    suits: ClassVar[str] = "a test with a binary reading: tokens, a cutoff or a grey zone"
-
-    kind: str
-    id: Text | None = key("The name that criteria and results use; the kind by default")
-    title: Text | None = key("The heading in the report")
-    dataset: Text | None = key("The dataset, when there are several")
-    tests: Many[Text] = key("The tests; by default all that suit the kind", ())
-    by: Many[Text] = key("Covariates or columns whose subgroups are analysed beside the overall result", ())
-    confidence: Confidence | None = key("The confidence level, if not that of [statistics]")
-    prespecified: Flag | None = key("Whether the analysis was planned before the data were seen")
-
-    @property
-    def name(self) -> str:
-        return self.id or self.kind
-
-    @property
-    def uses_data(self) -> bool:
-        return True
-
-    @property
-    def uses_reference(self) -> bool:
-        return self.uses_data
-
-    @property
-    def uses_cutoff(self) -> bool:
-        return True
-
-    @property
-    def uses_ranks(self) -> bool:
-        return False
-
-    def fits(self, test: Measure) -> bool:
-        return test.has_binary_reading
-
-    def objections(self) -> Iterator[Objection]:
-        yield from self.no_repeats("tests", "by")
-        if not self.uses_data:
-            yield from self.has_no_use_for("an analysis that reads no data", "Remove it.", "dataset", "tests", "by")
 
 
 class OfScores(Analysis):
@@ -222,6 +180,10 @@ class Regression(Analysis):
     @property
     def uses_cutoff(self) -> bool:
         return self.model != "linear"
+
+    @property
+    def adjusts_for(self) -> tuple[str, ...]:
+        return self.covariates
 
     def fits(self, test: Measure) -> bool:
         return test.has_binary_reading if self.uses_cutoff else test.is_score

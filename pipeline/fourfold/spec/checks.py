@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from fourfold.spec.analyses import Analysis, Compare, Cutpoints, Regression
+from fourfold.spec.analyses import Compare, Cutpoints, Regression
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.study import Spec
@@ -74,7 +75,7 @@ def _column_names(spec: Spec, dataset: Dataset) -> list[str]:
     names += [
         name for source in (dataset, *dataset.join) if source.long for name in (source.long.test, source.long.value)
     ]
-    names += [name for one in spec.analyses for name in (*one.by, *getattr(one, "covariates", ()))]
+    names += [name for one in spec.analyses for name in (*one.by, *one.adjusts_for)]
     return list(dict.fromkeys(filter(None, names)))
 
 

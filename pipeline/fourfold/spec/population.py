@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Tag
 
-from fourfold.spec.analyses import Analysis, ProportionInterval
+from fourfold.spec.analyses import ProportionInterval
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import (
     Count,
     Flag,

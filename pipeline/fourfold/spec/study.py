@@ -9,7 +9,8 @@ from pydantic import Field, Strict
 from fourfold import limits
 from fourfold.spec import analyses as kinds
 from fourfold.spec import population
-from fourfold.spec.analyses import Analysis, ProportionInterval
+from fourfold.spec.analyses import ProportionInterval
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table, Text, Token, Whole, key, required
 from fourfold.spec.datasets import Dataset, Sampling
 from fourfold.spec.measures import Covariate, IndexTest, Measure, Reference
