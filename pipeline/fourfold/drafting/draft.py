@@ -10,8 +10,8 @@ from fourfold import limits
 from fourfold.drafting.proposals import Profile, direction, propose
 from fourfold.errors import InputError, Problem, refusal
 from fourfold.inputs import printable, read_file
-from fourfold.intake.files import read_table
-from fourfold.intake.header import Wanted
+from fourfold.intake.readers.files import read_table
+from fourfold.intake.readers.header import Wanted
 from fourfold.intake.table import TextTable
 from fourfold.loading import UNCONFIRMED
 from fourfold.runs import disk

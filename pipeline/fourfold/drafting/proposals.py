@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fourfold.intake.column import Column, Piece
-from fourfold.intake.numbers import Numbers
 from fourfold.intake.table import TextTable
+from fourfold.intake.values.column import Column, Piece
+from fourfold.intake.values.numbers import Numbers
 from fourfold.spec.datasets import Dataset
 from fourfold.stats.estimate import Floats
 from fourfold.text import fold, tidy

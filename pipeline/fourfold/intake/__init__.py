@@ -1,1 +1,1 @@
-"""From files, through tables of text, to a validated cohort in which everyone is accounted for."""
+"""From data files to a cohort: `readers`, then `shaping`, then `checking`, called in that order by `assembly`."""

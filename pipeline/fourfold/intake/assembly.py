@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fourfold.errors import Problems, refusal
-from fourfold.intake import covariates, measurements, summary
+from fourfold.intake import summary
+from fourfold.intake.checking import covariates, measurements
 from fourfold.intake.cohort import MISSING, Characteristics, Cohort, Observed
-from fourfold.intake.column import Column
-from fourfold.intake.eligibility import ELIGIBLE, first_rule_met, without_excluded_rows
-from fourfold.intake.files import Stack
 from fourfold.intake.needs import Needs
-from fourfold.intake.subjects import Subjects
+from fourfold.intake.readers.files import Stack
+from fourfold.intake.shaping.eligibility import ELIGIBLE, first_rule_met, without_excluded_rows
+from fourfold.intake.shaping.subjects import Subjects
+from fourfold.intake.values.column import Column
 from fourfold.results.cohort_summary import CohortFlow, ColumnReading, DatasetSummary, Meaning
 from fourfold.results.record import Caution
 from fourfold.spec.measures import Measure

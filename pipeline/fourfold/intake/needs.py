@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fourfold.intake.header import Wanted
+from fourfold.intake.readers.header import Wanted
 from fourfold.spec.datasets import Dataset, Source
 from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure
 from fourfold.spec.study import Spec

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fourfold.intake.checking.measurements import Interpretation
 from fourfold.intake.cohort import INVALID, MISSING, NEGATIVE, POSITIVE, STATUS_NAMES, Characteristics, Cohort
-from fourfold.intake.column import Column
-from fourfold.intake.eligibility import ELIGIBLE
-from fourfold.intake.measurements import Interpretation
 from fourfold.intake.needs import Needs
-from fourfold.intake.subjects import Subjects
+from fourfold.intake.shaping.eligibility import ELIGIBLE
+from fourfold.intake.shaping.subjects import Subjects
 from fourfold.intake.table import Mask
+from fourfold.intake.values.column import Column
 from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, ListedSample, Meaning
 from fourfold.spec.measures import Measure
 from fourfold.spec.study import Spec

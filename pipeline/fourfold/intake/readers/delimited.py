@@ -15,9 +15,10 @@ import pyarrow.csv
 
 from fourfold import limits
 from fourfold.errors import refusal
-from fourfold.intake.decoding import decode
-from fourfold.intake.header import Header, Wanted, check_size, find_header
-from fourfold.intake.table import Body, TextTable, as_mask, text_table, transposed
+from fourfold.intake.readers.decoding import decode
+from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
+from fourfold.intake.readers.rows import Body, text_table, transposed
+from fourfold.intake.table import TextTable, as_mask
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Source

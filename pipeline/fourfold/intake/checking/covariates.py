@@ -10,13 +10,13 @@ import pyarrow.compute as pc
 
 from fourfold import limits
 from fourfold.errors import refusal
+from fourfold.intake.checking.measurements import number_facts
+from fourfold.intake.checking.validation import DATE_RULES, Rule, never, number_rules, validate
 from fourfold.intake.cohort import Characteristics
-from fourfold.intake.column import NOBODY, Column, spread
-from fourfold.intake.measurements import number_facts
-from fourfold.intake.numbers import EXACT, possible_range
-from fourfold.intake.subjects import identifier_keys
+from fourfold.intake.shaping.subjects import identifier_keys
 from fourfold.intake.table import Mask
-from fourfold.intake.validation import DATE_RULES, Rule, never, number_rules, validate
+from fourfold.intake.values.column import NOBODY, Column, spread
+from fourfold.intake.values.numbers import EXACT, possible_range
 from fourfold.results.record import MISSING_GROUP
 from fourfold.spec.measures import Covariate
 from fourfold.stats.estimate import Ints

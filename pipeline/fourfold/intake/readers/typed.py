@@ -13,8 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fourfold.errors import refusal
-from fourfold.intake.header import Header, Wanted, check_size
-from fourfold.intake.table import Body, TextTable, text_table
+from fourfold.intake.readers.header import Header, Wanted, check_size
+from fourfold.intake.readers.rows import Body, text_table
+from fourfold.intake.table import TextTable
 from fourfold.results.cohort_summary import FileReading
 from fourfold.spec.datasets import Source
 

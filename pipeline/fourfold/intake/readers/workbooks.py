@@ -13,9 +13,10 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from fourfold import limits
 from fourfold.errors import refusal
-from fourfold.intake.header import Wanted, check_size, find_header
-from fourfold.intake.table import Body, TextTable, text_table, transposed
-from fourfold.intake.typed import cell_text
+from fourfold.intake.readers.header import Wanted, check_size, find_header
+from fourfold.intake.readers.rows import Body, text_table, transposed
+from fourfold.intake.readers.typed import cell_text
+from fourfold.intake.table import TextTable
 from fourfold.results.cohort_summary import FileReading
 from fourfold.spec.datasets import Source
 from fourfold.text import fold, hint, listed, quote

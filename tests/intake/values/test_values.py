@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fourfold import limits
-from fourfold.intake.dates import parse_dates
-from fourfold.intake.numbers import parse_numbers
+from fourfold.intake.values.dates import parse_dates
+from fourfold.intake.values.numbers import parse_numbers
 from support import BINARY, analysis, codes, record, refusal, results, score, spec, table
 
 SCORED = spec(score(more="cutoff = 2"), 'id = "id"', bootstrap=0)

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fourfold.errors import Problem, Problems, refusal
-from fourfold.intake.column import Column, Piece
-from fourfold.intake.files import Stack
-from fourfold.intake.footers import TOTAL
+from fourfold.intake.checking.validation import failures, never
 from fourfold.intake.needs import Needs
+from fourfold.intake.readers.files import Stack
+from fourfold.intake.readers.footers import TOTAL
 from fourfold.intake.table import MOST_SHOWN, Mask, TextTable, as_mask, is_blank, rows_named
-from fourfold.intake.validation import failures, never
+from fourfold.intake.values.column import Column, Piece
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.stats.estimate import Ints

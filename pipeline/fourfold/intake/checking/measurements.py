@@ -7,13 +7,13 @@ import numpy as np
 import pandera.pandas as pandera
 
 from fourfold.errors import refusal
-from fourfold.intake import numbers as signs
+from fourfold.intake.checking.validation import Rule, never, number_rules, validate
 from fourfold.intake.cohort import INDETERMINATE, INVALID, MEASURED, MISSING, NEGATIVE, POSITIVE, Observed, Scores
-from fourfold.intake.column import Column, spread
 from fourfold.intake.needs import declared_tokens
-from fourfold.intake.numbers import Numbers, possible_range
 from fourfold.intake.table import Mask
-from fourfold.intake.validation import Rule, never, number_rules, validate
+from fourfold.intake.values import numbers as signs
+from fourfold.intake.values.column import Column, spread
+from fourfold.intake.values.numbers import Numbers, possible_range
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import counted, listed, quote, token_key

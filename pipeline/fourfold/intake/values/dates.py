@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fourfold.intake.numbers import Numbers
+from fourfold.intake.values.numbers import Numbers
 from fourfold.text import fold
 
 # How each month's name starts in English, German, French, Spanish, Italian, Dutch and Portuguese.

@@ -4,10 +4,10 @@ import pandas as pd
 
 from fourfold.errors import Problems, refusal
 from fourfold.inputs import InputFile, Inputs
-from fourfold.intake import typed
-from fourfold.intake.delimited import read_delimited
-from fourfold.intake.header import Wanted
 from fourfold.intake.needs import Needs
+from fourfold.intake.readers import typed
+from fourfold.intake.readers.delimited import read_delimited
+from fourfold.intake.readers.header import Wanted
 from fourfold.intake.table import TextTable
 from fourfold.spec.datasets import Source
 from fourfold.text import natural_order, quote
@@ -19,7 +19,7 @@ Stack = list[TextTable]
 def read_table(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
     """The ending of a name is not trusted: instruments write tab-separated text and call it .xls."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from fourfold.intake.workbooks import read_workbook
+        from fourfold.intake.readers.workbooks import read_workbook
 
         return read_workbook(content, file, source, wanted)
     if content.startswith(b"PAR1") and not content[4:5].isalnum() and (content.endswith(b"PAR1") or 0 in content[:999]):

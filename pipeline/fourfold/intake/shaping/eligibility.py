@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fourfold.errors import Problems, refusal
-from fourfold.intake.column import Column
-from fourfold.intake.files import Stack
-from fourfold.intake.measurements import measured_range, number_facts
+from fourfold.intake.checking.measurements import measured_range, number_facts
+from fourfold.intake.checking.validation import DATE_RULES, never, number_rules, validate
 from fourfold.intake.needs import Needs, declared_tokens
-from fourfold.intake.subjects import Subjects
+from fourfold.intake.readers.files import Stack
+from fourfold.intake.shaping.subjects import Subjects
 from fourfold.intake.table import Mask
-from fourfold.intake.validation import DATE_RULES, never, number_rules, validate
+from fourfold.intake.values.column import Column
 from fourfold.spec.datasets import Exclusion
 from fourfold.spec.measures import Measure
 from fourfold.stats.estimate import Ints

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fourfold.errors import Problem, refusal
-from fourfold.intake.dates import parse_dates
-from fourfold.intake.numbers import EXACT, Numbers, looks_continental, parse_numbers
 from fourfold.intake.table import MOST_SHOWN, Mask, TextTable, rows_named
+from fourfold.intake.values.dates import parse_dates
+from fourfold.intake.values.numbers import EXACT, Numbers, looks_continental, parse_numbers
 from fourfold.spec.datasets import Dataset
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import Token, counted, listed, quote, token_key

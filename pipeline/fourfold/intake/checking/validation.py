@@ -11,8 +11,8 @@ from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 
 from fourfold.errors import InputError
-from fourfold.intake.column import Column
 from fourfold.intake.table import Mask
+from fourfold.intake.values.column import Column
 from fourfold.stats.estimate import Ints
 
 

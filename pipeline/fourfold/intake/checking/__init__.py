@@ -1,0 +1,1 @@
+"""What the spec says that each column means, checked by pandera."""

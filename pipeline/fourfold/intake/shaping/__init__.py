@@ -1,0 +1,1 @@
+"""From rows to subjects: stacking, joining, repeats, formulas and the rules on who is analysed."""
