@@ -82,6 +82,11 @@ class Inputs:
         self.remember(InputFile(name, role, pattern, path.resolve(), len(content), sha256(content)))
         return content
 
+    def sha256_of(self, path: Path) -> str:
+        """Of a file that has been read."""
+        resolved = path.resolve()
+        return next(file.sha256 for file in reversed(self.files) if file.path == resolved)
+
     def read_one(self, pattern: str, role: Role) -> bytes:
         found = self.matches(pattern)
         if len(found) != 1:

@@ -1,5 +1,6 @@
 """The one place that calls the stages in order: from a spec and its data to results."""
 
+import datetime
 from collections.abc import Mapping
 
 import pandas as pd
@@ -55,7 +56,11 @@ def _provenance(spec: Spec, inputs: Inputs) -> Provenance:
     return Provenance(overall, digests, library_versions(), spec.statistics.seed, spec.statistics.bootstrap)
 
 
-def compute(loaded: Loaded, inputs: Inputs, frames: Mapping[str, pd.DataFrame], progress: Progress) -> StudyResults:
+def compute(
+    loaded: Loaded, inputs: Inputs, frames: Mapping[str, pd.DataFrame], progress: Progress, *, replaying: bool = False
+) -> StudyResults:
+    """`replaying` says that an old run is being recomputed, whose data need no longer be fresh."""
+    today = None if replaying else datetime.date.today()
     spec, problems = loaded.spec, Problems()
     sources = {test.cutoff.source for test in spec.tests.values() if isinstance(test.cutoff, ChosenCutoff)}
     intakes, tables = dict[str, Intake](), dict[str, list[Stack]]()
@@ -63,7 +68,7 @@ def compute(loaded: Loaded, inputs: Inputs, frames: Mapping[str, pd.DataFrame], 
         with problems.gathering():
             needs = Needs.of(spec, name)
             tables[name] = read_dataset(needs, inputs, frames.get(name))
-            intakes[name] = assemble(spec, needs, tables[name] if sources else tables.pop(name))
+            intakes[name] = assemble(spec, needs, tables[name] if sources else tables.pop(name), today)
     problems.raise_if_any()
     _check_names_across_datasets(loaded, intakes, problems)
 

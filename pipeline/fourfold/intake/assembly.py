@@ -1,5 +1,6 @@
 """From a dataset's text tables to its cohort, listing every problem on the way."""
 
+import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,14 +9,15 @@ import numpy as np
 
 from fourfold.errors import Problems, refusal
 from fourfold.intake import summary
-from fourfold.intake.checking import covariates, measurements
+from fourfold.intake.checking import covariates, measurements, recency
 from fourfold.intake.cohort import MISSING, Characteristics, Cohort, Observed
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import Stack
 from fourfold.intake.shaping.eligibility import ELIGIBLE, first_rule_met, without_excluded_rows
 from fourfold.intake.shaping.subjects import Subjects
+from fourfold.intake.table import Mask
 from fourfold.intake.values.column import Column
-from fourfold.results.cohort_summary import CohortFlow, ColumnReading, DatasetSummary, Meaning
+from fourfold.results.cohort_summary import CohortFlow, ColumnReading, DatasetSummary, Meaning, WindowDates
 from fourfold.results.record import Caution
 from fourfold.spec.measures import Measure
 from fourfold.spec.study import Spec
@@ -32,7 +34,7 @@ class Intake:
 
 
 class _Assembly:
-    def __init__(self, spec: Spec, needs: Needs, stacks: Sequence[Stack]) -> None:
+    def __init__(self, spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.date | None) -> None:
         self.spec, self.needs, self.dataset = spec, needs, needs.dataset
         self.problems, self.readings = Problems(), list[ColumnReading]()
         self.cautions = [caution for stack in stacks for table in stack for caution in table.cautions]
@@ -42,6 +44,11 @@ class _Assembly:
         self.weight: Ints = np.ones(self.subjects.count, dtype=np.int64)
         self.reason = first_rule_met(self.subjects, self.problems)
         self.eligible = self.reason == ELIGIBLE
+        self.windows: list[WindowDates] = []
+        recency.refuse_short_export(needs, stacks[0], self.problems)
+        if today is not None:
+            with self.problems.gathering():
+                recency.refuse_stale_export(needs, self.subjects, self.eligible, today)
 
     def _note(self, column: str, role: str, checks: tuple[str, ...], meanings: Sequence[Meaning] = ()) -> None:
         self.readings.append(ColumnReading(column, role, checks, tuple(meanings)))
@@ -133,13 +140,21 @@ class _Assembly:
                     self.cautions.append(Caution("undeclared-level", f"For {covariate.label or name}, {read.caution}."))
         return found
 
+    def _outside(self) -> dict[str, dict[str, Mask]]:
+        outside = {}
+        for name, window in self.needs.windows.items():
+            with self.problems.gathering():
+                outside[name], dates = recency.outside_window(name, window, self.subjects, self.eligible, self.weight)
+                self.windows.append(dates)
+        return outside
+
     def cohort(self) -> Cohort:
         """Of all subjects, the ineligible too."""
         needs, cluster = self.needs, self._structure()
         composite = needs.reference is not None and needs.reference.type == "combination"
         reference = self._measure(needs.reference, None) if needs.reference and not composite else None
         read = {name: self._measure(test, name) for name, test in needs.tests.items() if test.type != "combination"}
-        characteristics = self._covariates()
+        characteristics, outside = self._covariates(), self._outside()
         self.problems.raise_if_any()
         tests = {name: observed for name, observed in read.items() if observed}
         if needs.reference and composite:
@@ -149,7 +164,19 @@ class _Assembly:
         ineligible: Counter[str] = Counter()
         for index, rule in enumerate(self.dataset.exclude):
             ineligible[rule.reason] += int(self.weight[self.reason == index].sum())
-        return Cohort(needs.name, self.weight, reference, tests, characteristics, cluster, dict(ineligible))
+        comparable = self.dataset.id is not None and len(self.spec.datasets) > 1
+        return Cohort(
+            name=needs.name,
+            weight=self.weight,
+            reference=reference,
+            tests=tests,
+            covariates=characteristics,
+            cluster=cluster,
+            ineligible=dict(ineligible),
+            outside=outside,
+            identifiers=self.subjects.identifiers() if comparable else None,
+            sources=frozenset(file.table.origin for file in self.subjects.files),
+        )
 
     def _combine(self, names: Sequence[str], tests: dict[str, Observed], reference: Ints | None) -> None:
         for name in names:
@@ -174,8 +201,9 @@ def _empty_rows(everyone: Cohort, assembly: _Assembly) -> list[Caution]:
     ]
 
 
-def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack]) -> Intake:
-    assembly = _Assembly(spec, needs, stacks)
+def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.date | None = None) -> Intake:
+    """Without `today`, an export may be of any age."""
+    assembly = _Assembly(spec, needs, stacks, today)
     everyone, subjects = assembly.cohort(), assembly.subjects
     kept = assembly.eligible & (everyone.weight > 0)
     if not kept.any():
@@ -188,7 +216,12 @@ def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack]) -> Intake:
     cohort = everyone if kept.all() else everyone.subset(kept)
     listings = summary.listings(spec, needs, everyone, subjects, assembly.reason)
     described = DatasetSummary(
-        needs.name, subjects.readings, tuple(assembly.readings), summary.baseline(spec, cohort), listings
+        needs.name,
+        subjects.readings,
+        tuple(assembly.readings),
+        summary.baseline(spec, cohort),
+        listings,
+        tuple(assembly.windows),
     )
     cautions = (*assembly.cautions, *subjects.cautions, *_empty_rows(everyone, assembly))
     flow = summary.flow(needs, cohort, subjects.repeat_rows)

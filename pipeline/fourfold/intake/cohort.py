@@ -1,7 +1,7 @@
 """A validated dataset, as analyses see it: arrays with an element for each row, and each row's weight."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,22 +42,29 @@ class Observed:
 
 @dataclass(frozen=True)
 class Characteristics:
-    """A covariate: its `level` among `labels` (−1 for none) if it has groups, and its `value` if a number or date."""
+    """A covariate: its `level` among `labels` (−1 for none) if it has groups, and its `value` if a number or date.
+
+    If the groups are periods, `elapsed` gives for each label the number of periods since the first, empty ones too.
+    """
 
     labels: tuple[str, ...] = ()
     level: Ints | None = None
     value: Floats | None = None
+    elapsed: tuple[int, ...] = ()
 
     def subset(self, rows: Mask) -> "Characteristics":
         level, value = self.level, self.value
-        return Characteristics(
-            self.labels, None if level is None else level[rows], None if value is None else value[rows]
-        )
+        return replace(self, level=None if level is None else level[rows], value=None if value is None else value[rows])
 
 
 @dataclass(frozen=True)
 class Cohort:
-    """The eligible subjects. `ineligible` counts the others by reason."""
+    """The eligible subjects. `ineligible` counts the others by reason.
+
+    `outside[analysis][reason]` marks the rows that an analysis's `where` or `window` leaves out, each for one reason.
+    `identifiers` and `sources` show when datasets overlap: each row's normalised identifier, if there is an `id` and
+    the spec has several datasets, and the SHA-256 (and sheet) of each table read.
+    """
 
     name: str
     weight: Ints
@@ -66,6 +73,9 @@ class Cohort:
     covariates: Mapping[str, Characteristics]
     cluster: Ints | None
     ineligible: Mapping[str, int]
+    outside: Mapping[str, Mapping[str, Mask]] = field(default_factory=dict)
+    identifiers: np.typing.NDArray[np.object_] | None = None
+    sources: frozenset[str] = frozenset()
 
     @cached_property
     def size(self) -> int:
@@ -84,4 +94,9 @@ class Cohort:
             tests={name: test.subset(rows) for name, test in self.tests.items()},
             covariates={name: covariate.subset(rows) for name, covariate in self.covariates.items()},
             cluster=None if self.cluster is None else self.cluster[rows],
+            outside={
+                analysis: {reason: left_out[rows] for reason, left_out in reasons.items()}
+                for analysis, reasons in self.outside.items()
+            },
+            identifiers=None if self.identifiers is None else self.identifiers[rows],
         )

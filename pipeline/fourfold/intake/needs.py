@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fourfold.intake.readers.header import Wanted
-from fourfold.spec.datasets import Dataset, Source
+from fourfold.spec.datasets import Dataset, RecentDays, Source
 from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure
 from fourfold.spec.study import Spec
 from fourfold.text import Token, fold, token_key
@@ -12,6 +12,10 @@ from fourfold.text import Token, fold, token_key
 
 def declared_tokens(measure: Measure) -> list[Token]:
     return [token for key in TOKEN_KEYS for token in getattr(measure, key)]
+
+
+def _with_column(spec: Spec, recent: RecentDays) -> RecentDays:
+    return recent.model_copy(update={"column": spec.column_of(recent.column)})
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Needs:
     covariates: Mapping[str, Covariate]
     grouping: frozenset[str]
     optional: frozenset[str]
+    windows: Mapping[str, RecentDays]
+    fresh: RecentDays | None
 
     @classmethod
     def of(cls, spec: Spec, name: str) -> "Needs":
@@ -46,7 +52,19 @@ class Needs:
         ranked = frozenset(test for one in analyses if one.uses_ranks for test in spec.tests_of(one))
         optional = frozenset(covariates.keys() - set(grouping))
         dataset = spec.datasets[name]
-        return cls(name, dataset, reference, tests, tuple(evaluated), ranked, covariates, frozenset(grouping), optional)
+        return cls(
+            name=name,
+            dataset=dataset,
+            reference=reference,
+            tests=tests,
+            evaluated=tuple(evaluated),
+            ranked=ranked,
+            covariates=covariates,
+            grouping=frozenset(grouping),
+            optional=optional,
+            windows={one.name: _with_column(spec, one.window) for one in about if one.window},
+            fresh=dataset.expect.fresh and _with_column(spec, dataset.expect.fresh),
+        )
 
     @property
     def measures(self) -> list[Measure]:
@@ -58,6 +76,7 @@ class Needs:
         dataset = self.dataset
         columns = [dataset.id, *(measure.column for measure in self.measures), dataset.count, dataset.cluster]
         columns += [one.column for name, one in self.covariates.items() if name not in self.optional]
+        columns += [recent.column for recent in (*self.windows.values(), self.fresh) if recent]
         return list(dict.fromkeys(filter(None, [*columns, *(rule.column for rule in dataset.exclude)])))
 
     @property

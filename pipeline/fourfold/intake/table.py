@@ -29,6 +29,12 @@ class TextTable:
     numbers: Ints
     problems: tuple[Problem, ...] = ()
     cautions: tuple[Caution, ...] = ()
+    sha256: str = ""
+
+    @property
+    def origin(self) -> str:
+        """The same for two tables only if they are one table, whatever their files are called."""
+        return self.sha256 if self.reading.sheet is None else f"{self.sha256} {self.reading.sheet}"
 
     @property
     def place(self) -> str:

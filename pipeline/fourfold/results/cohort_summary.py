@@ -60,12 +60,23 @@ class ListedSample:
 
 
 @dataclass(frozen=True)
+class WindowDates:
+    """The days that an analysis's `window` covers, both included, as 2026-03-01. `last` is the newest in the data."""
+
+    analysis: str
+    column: str
+    first: str
+    last: str
+
+
+@dataclass(frozen=True)
 class DatasetSummary:
     name: str
     files: tuple[FileReading, ...]
     columns: tuple[ColumnReading, ...]
     baseline: tuple[Characteristic, ...]
     listed: tuple[ListedSample, ...]
+    windows: tuple[WindowDates, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from fourfold.spec.base import Confidence, Flag, Many, Objection, Table, Text, key
+from fourfold.spec.datasets import RecentDays
 from fourfold.spec.measures import Measure
 
 
 class Analysis(Table):
     needs_true_condition: ClassVar[bool] = False
+    adjusts_within_groups: ClassVar[bool] = False
     suits: ClassVar[str] = "a test with a binary reading: tokens, a cutoff or a grey zone"
 
     kind: str
@@ -17,6 +19,7 @@ class Analysis(Table):
     dataset: Text | None = key("The dataset, when there are several")
     tests: Many[Text] = key("The tests; by default all that suit the kind", ())
     by: Many[Text] = key("Covariates or columns whose subgroups are analysed beside the overall result", ())
+    window: RecentDays | None = key("Keep to dates less than this many days before the newest in the data")
     confidence: Confidence | None = key("The confidence level, if not that of [statistics]")
     prespecified: Flag | None = key("Whether the analysis was planned before the data were seen")
 
@@ -51,4 +54,5 @@ class Analysis(Table):
     def objections(self) -> Iterator[Objection]:
         yield from self.no_repeats("tests", "by")
         if not self.uses_data:
-            yield from self.has_no_use_for("an analysis that reads no data", "Remove it.", "dataset", "tests", "by")
+            about_data = "dataset", "tests", "by", "window"
+            yield from self.has_no_use_for("an analysis that reads no data", "Remove it.", *about_data)

@@ -76,6 +76,7 @@ def _column_names(spec: Spec, dataset: Dataset) -> list[str]:
         name for source in (dataset, *dataset.join) if source.long for name in (source.long.test, source.long.value)
     ]
     names += [name for one in spec.analyses for name in (*one.by, *one.adjusts_for)]
+    names += [recent.column for recent in (dataset.expect.fresh, *(one.window for one in spec.analyses)) if recent]
     return list(dict.fromkeys(filter(None, names)))
 
 
@@ -156,13 +157,22 @@ def _reference(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]
             )
 
 
-def _covariates(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
-    for name in analysis.by:
+def _without_groups(spec: Spec, key: str, names: Collection[str]) -> Iterator[tuple[str, str, str]]:
+    for name in names:
         covariate = spec.covariate(name)
+        if covariate.has_groups:
+            continue
         if covariate.type == "date":
-            yield "by", f"{quote(name)} is a date, so it has no subgroups", "Add a column of periods to the data."
-        elif covariate.is_numeric and not covariate.bins:
-            yield "by", f"{quote(name)} is continuous, so it has no subgroups", f"Add bins to [covariates.{name}]."
+            mend = f'Add period = "week", "month", "quarter" or "year" to [covariates.{name}].'
+            yield key, f"{quote(name)} is a date, so it has no subgroups", mend
+        else:
+            yield key, f"{quote(name)} is continuous, so it has no subgroups", f"Add bins to [covariates.{name}]."
+
+
+def _covariates(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
+    yield from _without_groups(spec, "by", analysis.by)
+    if analysis.adjusts_within_groups:
+        yield from _without_groups(spec, "strata", analysis.adjusts_for)
     for name in analysis.covariates if isinstance(analysis, Regression) else ():
         if spec.covariate(name).type == "date":
             yield "covariates", f"{quote(name)} is a date", "A regression takes categories and numbers."

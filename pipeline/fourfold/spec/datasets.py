@@ -78,6 +78,16 @@ class Screened(Table):
     count: Whole = required("How many")
 
 
+class RecentDays(Table):
+    column: Text = required("The column of dates, or a date covariate")
+    days: Count = required("The number of days")
+
+
+class Expectation(Table):
+    rows_at_least: Count | None = key("Refuse an export with fewer rows of data than this")
+    fresh: RecentDays | None = key("Refuse an export whose newest date is more than this many days old")
+
+
 class Dataset(Source):
     rows: Many[dict[str, Any]] = key("In place of path: the rows, typed in", ())
     label: Text | None = key("The dataset's name in the report")
@@ -90,6 +100,7 @@ class Dataset(Source):
     join: Many[Join] = key("Further files, matched on id", ())
     repeats: Literal["error", "first", "last", "first-valid"] = key("What to do with a repeated id", "error")
     exclude: Many[Exclusion] = key("Eligibility rules, applied in order", ())
+    expect: Expectation = key("What a complete, current export looks like", Expectation.model_construct())
     screened_out: Many[Screened] = key("Candidates who never reached the data file, for the flow diagram", ())
 
     def objections(self) -> Iterator[Objection]:

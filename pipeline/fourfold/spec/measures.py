@@ -8,6 +8,7 @@ from pydantic import Discriminator, Tag
 from fourfold.spec.base import Flag, Many, Number, Objection, Table, Text, Token, key, required
 from fourfold.text import category_key, hint, quote, token_key
 
+Period = Literal["week", "month", "quarter", "year"]
 Handling = Literal["exclude", "positive", "negative", "wrong"]
 Criterion = Literal[
     "youden", "closest-topleft", "equal", "efficiency", "cost", "min-sensitivity", "min-specificity", "min-ppa",
@@ -182,6 +183,7 @@ class Covariate(Table):
     type: Literal["category", "continuous", "date"] = key("What the column holds", "category")
     levels: Many[Token] = key("The categories in the order to show them; the first is a regression's baseline", ())
     bins: Many[Number] = key("Edges that cut a continuous covariate into groups; each belongs to the bin above it", ())
+    period: Period | None = key('Groups a date covariate by "week", "month", "quarter" or "year"')
 
     def objections(self) -> Iterator[Objection]:
         what = f"type = {quote(self.type)}"
@@ -189,6 +191,8 @@ class Covariate(Table):
             yield from self.has_no_use_for(what, "Remove it, or remove type.", "levels")
         if self.type == "date" or self.levels:
             yield from self.has_no_use_for(what, 'Remove it, or set type = "continuous".', "bins")
+        if self.type != "date":
+            yield from self.has_no_use_for(what, 'Remove it, or set type = "date".', "period")
         yield from self.ascending("bins")
         if len(set(map(category_key, self.levels))) < len(self.levels):
             yield "levels", "a level is listed twice", "Letter case and spaces do not tell levels apart."
@@ -196,3 +200,7 @@ class Covariate(Table):
     @property
     def is_numeric(self) -> bool:
         return self.type == "continuous" or bool(self.bins)
+
+    @property
+    def has_groups(self) -> bool:
+        return self.type == "category" or bool(self.bins) or self.period is not None

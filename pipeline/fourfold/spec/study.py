@@ -139,6 +139,10 @@ class Spec(Table):
     def covariate(self, name: str) -> Covariate:
         return self.covariates.get(name) or Covariate()
 
+    def column_of(self, name: str) -> str:
+        """The column that a name stands for, which is a covariate's own if there is one of that name."""
+        return self.covariate(name).column or name
+
     def test_label(self, name: str) -> str:
         return self.tests[name].label or name
 

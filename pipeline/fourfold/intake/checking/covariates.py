@@ -17,9 +17,10 @@ from fourfold.intake.shaping.subjects import identifier_keys
 from fourfold.intake.table import Mask
 from fourfold.intake.values.column import NOBODY, Column, spread
 from fourfold.intake.values.numbers import EXACT, possible_range
+from fourfold.intake.values.periods import period_of
 from fourfold.results.record import MISSING_GROUP
-from fourfold.spec.measures import Covariate
-from fourfold.stats.estimate import Ints
+from fourfold.spec.measures import Covariate, Period
+from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import category_key, listed, natural_order, quote, tidy
 
 _FEWEST_IDENTIFIERS = 12
@@ -89,6 +90,23 @@ def _category(column: Column, name: str, covariate: Covariate, eligible: Mask, w
     )
 
 
+def _in_periods(column: Column, days: Floats, period: Period, counted: Mask) -> Characteristics:
+    """Only the periods in which a `counted` subject has a date are groups."""
+    dated = counted & ~np.isnan(days)
+    distinct, which = np.unique(days[dated], return_inverse=True)
+    periods = [period_of(int(day), period) for day in distinct]
+    names = dict(periods)
+    if len(names) > limits.SUBGROUPS:
+        raise refusal(
+            f"{column.pieces[0].table.place}, column {quote(column.title)}",
+            f"its dates fall in {len(names):,} different {period}s, and the limit is {limits.SUBGROUPS} subgroups",
+            "Choose a longer period, or exclude the older dates.",
+        )
+    level = np.full(len(days), NOBODY, dtype=np.int16)
+    level[dated] = np.searchsorted(list(names), [number for number, _ in periods])[which]
+    return Characteristics(tuple(names.values()), level, days, tuple(number - min(names) for number in names))
+
+
 def read_covariate(column: Column, name: str, covariate: Covariate, eligible: Mask, weight: Ints) -> ReadCovariate:
     if covariate.type == "category" and not covariate.bins:
         return _category(column, name, covariate, eligible, weight)
@@ -101,6 +119,9 @@ def read_covariate(column: Column, name: str, covariate: Covariate, eligible: Ma
         column, facts, DATE_RULES if is_date else [*number_rules(_CORRECT_OR_MISSING), limit], ~missing, eligible
     )
     value = spread(np.where(missing, np.nan, numbers.value), column.pick(numbers.value, missing, eligible), np.nan)
+    if covariate.period:
+        periods = _in_periods(column, value, covariate.period, eligible & (weight > 0))
+        return ReadCovariate(periods, missing, checks)
     if not covariate.bins:
         return ReadCovariate(Characteristics(value=value), missing, checks)
     level = np.where(np.isnan(value), NOBODY, np.searchsorted(covariate.bins, value, "right")).astype(np.int16)

@@ -1,5 +1,7 @@
 """Reading all of a dataset's files, each by what its content shows it to be."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from fourfold.errors import Problems, refusal
@@ -46,7 +48,8 @@ def _read_stack(source: Source, needs: Needs, inputs: Inputs, problems: Problems
                     mend = "Its subjects would count twice. Remove the copy, or narrow the path."
                     raise refusal(name, f"this file is the same as {earlier}", mend)
                 seen[hash(content)] = name
-            stack.append(read_table(content, name, source, needs.wanted_from(source)))
+            table = read_table(content, name, source, needs.wanted_from(source))
+            stack.append(replace(table, sha256=inputs.sha256_of(path)))
     return stack
 
 
@@ -56,11 +59,13 @@ def read_dataset(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None = None
     with problems.gathering():
         if frame is not None:
             table = typed.read_frame(frame, f"DataFrame {quote(needs.name)}", dataset, needs.wanted_from(dataset))
-            inputs.remember(InputFile(table.reading.file, "data", "", None, 0, typed.digest(table)))
+            table = replace(table, sha256=typed.digest(table))
+            inputs.remember(InputFile(table.reading.file, "data", "", None, 0, table.sha256))
             stacks.append([table])
         elif dataset.rows:
             name = f"[datasets.{needs.name}] rows"
-            stacks.append([typed.read_inline(dataset.rows, name, dataset, needs.wanted_from(dataset))])
+            table = typed.read_inline(dataset.rows, name, dataset, needs.wanted_from(dataset))
+            stacks.append([replace(table, sha256=typed.digest(table))])
         else:
             stacks.append(_read_stack(dataset, needs, inputs, problems))
     stacks += [_read_stack(join, needs, inputs, problems) for join in dataset.join]

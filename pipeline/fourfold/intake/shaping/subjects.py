@@ -209,6 +209,12 @@ class Subjects:
             most=3,
         )
 
+    def identifiers(self) -> np.typing.NDArray[np.object_]:
+        """Each subject's identifier, in the form in which identifiers match."""
+        key = np.zeros(self.count, dtype=np.int32)
+        key[self._subject] = self._key_of_row
+        return np.asarray(self._keys.take(key).to_numpy(zero_copy_only=False), dtype=object)
+
     def rows_of(self, subjects: Mask) -> Ints:
         return np.flatnonzero(subjects[self._subject])
 
