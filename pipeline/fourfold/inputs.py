@@ -48,7 +48,9 @@ def read_file(path: Path, name: str, most_bytes: int) -> bytes:
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError, ValueError):
         close = nearest(path.name, [entry.name for entry in path.parent.glob("*")]) if "\0" not in name else None
-        mend = f"Did you mean {quote(close)}? " * bool(close) + f"It was looked for in {path.parent}."
+        mend = f"It was looked for in {path.parent}."
+        if close:
+            mend = f"Did you mean {quote(close)}? {mend}"
         raise refusal(name, "there is no such file", mend) from None
     except OSError as error:
         mend = "Close any program that has it open, and check that you may read it."
@@ -67,7 +69,7 @@ class Inputs:
         written = pattern.replace("\\", "/")
         names = [written]
         if any(sign in written for sign in "*?[") and not os.path.exists(self.folder / written):  # noqa: PTH110
-            found = glob.glob(written, root_dir=self.folder, recursive=True)  # noqa: PTH207 (Path.glob is relative only)
+            found = glob.glob(self._with_folders_escaped(written), root_dir=self.folder, recursive=True)  # noqa: PTH207 (Path.glob is relative only)
             # Excel keeps a lock file named ~$… beside an open workbook.
             names = [
                 name for name in found if (self.folder / name).is_file() and not PurePath(name).name.startswith("~$")
@@ -76,6 +78,15 @@ class Inputs:
             (printable(path.name if path.is_absolute() else path.as_posix()), self.folder / path)
             for path in sorted(map(PurePath, names), key=PurePath.as_posix)
         ]
+
+    def _with_folders_escaped(self, pattern: str) -> str:
+        """A folder that exists is meant as it is written, even with [ in its name."""
+        parts = pattern.split("/")
+        for count in range(len(parts) - 1, 0, -1):
+            folder = "/".join(parts[:count])
+            if os.path.isdir(self.folder / folder):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+                return "/".join([glob.escape(folder), *parts[count:]])
+        return pattern
 
     def read(self, name: str, path: Path, role: Role, pattern: str) -> bytes:
         content = read_file(path, name, _MOST_BYTES.get(role, limits.ASSET_BYTES))

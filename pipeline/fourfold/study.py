@@ -12,7 +12,8 @@ from fourfold.errors import Problems, refusal
 from fourfold.inputs import Inputs, sha256
 from fourfold.intake.assembly import Intake, assemble
 from fourfold.intake.needs import Needs
-from fourfold.intake.readers.files import Stack, read_dataset
+from fourfold.intake.readers.files import read_dataset
+from fourfold.intake.table import Stack
 from fourfold.loading import Loaded
 from fourfold.results.criteria import judge
 from fourfold.results.record import Findings

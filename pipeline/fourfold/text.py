@@ -12,6 +12,13 @@ _TYPOGRAPHY = str.maketrans({**dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\xad
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})(e[+-]?\d{1,2})?", re.ASCII)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _ZERO_DECIMALS = re.compile(r"(-?\d+)[.,]0{1,2}", re.ASCII)
+_NEGATIONS = ("not", "non", "no", "un", "in", "dis", "isnot", "doesnot")
+_OPPOSITES = (
+    ("above|over|higher|upper|greater|more|max|most|after|last", "below|under|lower|less|min|least|before|first"),
+    ("pos", "neg"),
+    ("inclu", "exclu"),
+    ("when|where", "unless"),
+)
 _BOOLEANS = {"true": "1", "false": "0"}
 
 
@@ -63,10 +70,32 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def _negates(longer: str, shorter: str) -> bool:
+    """As not_equal negates equals. A slip in not_equals is no negation of it."""
+    return any(
+        longer.startswith(prefix) and not shorter.startswith(prefix[0]) and longer[len(prefix) :][:3] == shorter[:3]
+        for prefix in _NEGATIONS
+    )
+
+
+def _sides(word: str, opposites: tuple[str, str]) -> list[bool]:
+    return [bool(re.search(rf"(^|[\W_]|at)({side})", word)) for side in opposites]
+
+
+def _are_opposites(first: str, second: str) -> bool:
+    one, other = (re.sub(r"[\W_]", "", word) for word in (first, second))
+    if _negates(one, other) or _negates(other, one):
+        return True
+    return any(
+        sorted([_sides(first, pair), _sides(second, pair)]) == [[False, True], [True, False]] for pair in _OPPOSITES
+    )
+
+
 def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that was probably meant. One that is spelt alike but means the opposite was not."""
     by_fold = {fold(choice): choice for choice in choices}
-    close = difflib.get_close_matches(fold(word), by_fold, n=1, cutoff=0.6)
-    return by_fold[close[0]] if close else None
+    close = difflib.get_close_matches(fold(word), by_fold, n=5, cutoff=0.6)
+    return next((by_fold[one] for one in close if not _are_opposites(fold(word), one)), None)
 
 
 def hint(word: str, choices: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from fourfold import limits
 from fourfold.drafting.proposals import Profile, direction, propose
 from fourfold.errors import InputError, Problem, refusal
 from fourfold.inputs import printable, read_file
-from fourfold.intake.readers.files import read_table
+from fourfold.intake.readers.formats import read_tables
 from fourfold.intake.readers.header import Wanted
 from fourfold.intake.table import TextTable
 from fourfold.loading import UNCONFIRMED
@@ -116,7 +116,7 @@ def _closing(first_group: str | None, test: str | None) -> Iterator[str]:
 
 def draft(data: Path, path_in_spec: str, source: Source) -> str:
     file = printable(data.name)
-    table = read_table(read_file(data, file, limits.FILE_BYTES), file, source, Wanted())
+    table = read_tables(read_file(data, file, limits.FILE_BYTES), file, source, Wanted())[0]
     if table.problems:
         taken = Problem(
             file,
@@ -133,7 +133,7 @@ def draft(data: Path, path_in_spec: str, source: Source) -> str:
         _proposed("title", f"Diagnostic accuracy study of {Path(file).stem}"),
         '# sampling = "consecutive"   # or "random", "convenience" or "case-control"',
         *_dataset(table, profiles, path_in_spec),
-        *([f"header_row = {source.header_row}"] if source.header_row else []),
+        *([f"header_row = {source.header_row[0]}"] if source.header_row else []),
         *_reference(reference),
     ]
     tests = [one for one in profiles if one.role in _TESTS]
@@ -154,7 +154,7 @@ def save_draft(data: Path, out: Path | None, sheet: str | None, header_row: int 
         raise refusal(str(path), "this file already exists", "Name another with --out, or delete this one first.")
     whole, folder = data.absolute(), path.absolute().parent
     relative = Path(os.path.relpath(whole, folder)) if whole.drive == folder.drive else whole
-    text = draft(data, printable(relative.as_posix()), Source(sheet=sheet or None, header_row=header_row))
+    text = draft(data, printable(relative.as_posix()), Source(sheet=sheet or (), header_row=header_row or ()))
     with disk.writing_to(path):
         try:
             disk.write_file(path, text.encode())

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from fourfold.intake.table import TextTable
-from fourfold.intake.values.column import Column, Piece
+from fourfold.intake.values.column import Column
 from fourfold.intake.values.numbers import Numbers
+from fourfold.intake.values.piece import Piece
 from fourfold.spec.datasets import Dataset
 from fourfold.stats.estimate import Floats
 from fourfold.text import fold, tidy
@@ -78,7 +79,7 @@ class Profile:
     @classmethod
     def of(cls, table: TextTable, name: str) -> "Profile":
         rows = np.arange(len(table.numbers))
-        return cls(name, Column([Piece.of(table, name, 0, rows)], len(rows), Dataset()))
+        return cls(name, Column([Piece.of(table, name, rows, rows)], len(rows), Dataset()))
 
     def named(self, pattern: str) -> bool:
         words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name))

@@ -1,4 +1,8 @@
-"""From a dataset's text tables to its cohort, listing every problem on the way."""
+"""From a dataset's text tables to its cohort, listing every problem on the way.
+
+The steps: rows become subjects; `per_row` rules drop rows; `first-complete` chooses among the rest; `exclude` says who
+is eligible; and for those, each column is checked and read, derived ones as they are needed.
+"""
 
 import datetime
 from collections import Counter
@@ -9,20 +13,24 @@ import numpy as np
 
 from fourfold.errors import Problems, refusal
 from fourfold.intake import summary
-from fourfold.intake.checking import covariates, measurements, recency
-from fourfold.intake.cohort import MISSING, Characteristics, Cohort, Observed
+from fourfold.intake.checking import covariates, recency
+from fourfold.intake.checking.results import Results, with_combinations
+from fourfold.intake.checking.unused_rules import unused_rules
+from fourfold.intake.cohort import MISSING, Characteristics, Cohort
+from fourfold.intake.formulas.derivation import Derivation
+from fourfold.intake.formulas.reporting import FormulaReport
 from fourfold.intake.needs import Needs
-from fourfold.intake.readers.files import Stack
-from fourfold.intake.shaping.eligibility import ELIGIBLE, first_rule_met, without_excluded_rows
+from fourfold.intake.shaping.eligibility import ELIGIBLE, Eligibility
+from fourfold.intake.shaping.first_complete import choose_first_complete
 from fourfold.intake.shaping.subjects import Subjects
-from fourfold.intake.table import Mask
-from fourfold.intake.values.column import Column
+from fourfold.intake.table import Mask, Stack
 from fourfold.results.cohort_summary import CohortFlow, ColumnReading, DatasetSummary, Meaning, WindowDates
 from fourfold.results.record import Caution
-from fourfold.spec.measures import Measure
+from fourfold.spec.formulas.kinds import Kind
+from fourfold.spec.measures import Covariate
 from fourfold.spec.study import Spec
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, listed, quote
+from fourfold.text import listed, quote
 
 
 @dataclass(frozen=True)
@@ -33,134 +41,127 @@ class Intake:
     cautions: tuple[Caution, ...]
 
 
+def _kind_read_by(covariate: Covariate) -> Kind:
+    if covariate.type == "date":
+        return Kind.DATE
+    return Kind.NUMBER if covariate.is_numeric else Kind.TEXT
+
+
 class _Assembly:
-    def __init__(self, spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.date | None) -> None:
+    def __init__(self, spec: Spec, needs: Needs, stacks: Sequence[Stack]) -> None:
         self.spec, self.needs, self.dataset = spec, needs, needs.dataset
-        self.problems, self.readings = Problems(), list[ColumnReading]()
+        self.problems, self.readings, self.windows = Problems(), list[ColumnReading](), list[WindowDates]()
         self.cautions = [caution for stack in stacks for table in stack for caution in table.cautions]
-        self.subjects = Subjects(needs, without_excluded_rows(needs, stacks))
         self.problems.extend(problem for stack in stacks for table in stack for problem in table.problems)
-        self._reference_cells: set[tuple[int, str, str]] = set()
-        self.weight: Ints = np.ones(self.subjects.count, dtype=np.int64)
-        self.reason = first_rule_met(self.subjects, self.problems)
-        self.eligible = self.reason == ELIGIBLE
-        self.windows: list[WindowDates] = []
         recency.refuse_short_export(needs, stacks[0], self.problems)
-        if today is not None:
+        self.rules, self.as_read = Eligibility(needs), Subjects(needs, stacks)
+        self.subjects = self.rules.without_excluded_rows(self.as_read)
+        self.reason = self._reasons()
+        self.eligible = self.reason == ELIGIBLE
+        self.columns = Derivation(needs, self.subjects, self.eligible)
+        self._check_identifiers()
+        self.weight, self.cluster = self._weights(), self._clusters()
+        self.results = Results(needs, self.subjects, self.columns, self.weight, self.readings, self.cautions)
+
+    def _reasons(self) -> Ints:
+        replicates = None
+        if self.dataset.repeats == "first-complete" and self.subjects.repeat_rows:
             with self.problems.gathering():
-                recency.refuse_stale_export(needs, self.subjects, self.eligible, today)
+                replicates = choose_first_complete(self.needs, self.subjects)
+            if replicates is None:
+                self.problems.raise_if_any()
+        reason = self.rules.first_rule_met(self.subjects, self.problems)
+        if replicates:
+            with self.problems.gathering():
+                replicates.refuse_unpaired(reason == ELIGIBLE)
+        return reason
 
     def _note(self, column: str, role: str, checks: tuple[str, ...], meanings: Sequence[Meaning] = ()) -> None:
         self.readings.append(ColumnReading(column, role, checks, tuple(meanings)))
 
-    def _structure(self) -> Ints | None:
-        """Checks identifiers and reads counts. Returns the clusters."""
+    def _check_identifiers(self) -> None:
+        if self.dataset.id:
+            with self.problems.gathering():
+                self._note(self.dataset.id, "identifier", self.subjects.check_identifiers(self.eligible))
+
+    def _clusters(self) -> Ints | None:
         dataset, cluster = self.dataset, None
-        if dataset.id:
-            with self.problems.gathering():
-                self._note(dataset.id, "identifier", self.subjects.check_identifiers(self.eligible))
-        if dataset.count:
-            with self.problems.gathering():
-                self.weight, checks = covariates.read_counts(self.subjects.column(dataset.count))
-                self._note(dataset.count, "count", checks)
         if dataset.cluster:
             with self.problems.gathering():
-                column = self.subjects.column(dataset.cluster)
+                column = self.columns.column(dataset.cluster, Kind.TEXT)
                 cluster, checks = covariates.read_clusters(column, self.eligible, case_matters=dataset.id_case_matters)
                 self._note(dataset.cluster, "cluster", checks)
         return cluster
 
-    def _measure(self, measure: Measure, name: str | None) -> Observed | None:
-        """A test, or with no name the reference. None if it has problems."""
-        with self.problems.gathering():
-            column = self.subjects.column(str(measure.column))
-            self._refuse_shared_column(column, name)
-            meaning = measurements.interpret(
-                column, measure, f"[tests.{name}]" if name else "[reference]", self.eligible
-            )
-            ranked = name in self.needs.ranked
-            observed, caution = measurements.observe(
-                column, measure, meaning, self.eligible, self.weight, ranked=ranked
-            )
-            self._note(
-                column.title,
-                "test" if name else "reference",
-                meaning.checks,
-                summary.result_meanings(column, measure, meaning, self.eligible),
-            )
-            if name and measurements.cutoff_is_outside(measure, observed, self.eligible):
-                message = f"Every value of {measure.label or name} is on the same side of its cutoff."
-                self.cautions.append(
-                    Caution("cutoff-outside", f"{message} Check the units; a workbook stores 45% as 0.45.")
-                )
-            if caution:
-                self.cautions.append(Caution("tied-beyond-range", f"For {measure.label or name}, {caution}."))
-            if not name and (changed := summary.contradicted(column, meaning, self.eligible)):
-                message = (
-                    f"The repeated rows of {counted(changed, 'sample')} have both a "
-                    "positive and a negative reference result."
-                )
-                self.cautions.append(
-                    Caution("reference-changed", f'{message} They were settled by repeats = "{column.repeats}".')
-                )
-            return observed
-        return None
-
-    def _refuse_shared_column(self, column: Column, name: str | None) -> None:
-        """Renames can lead a test and the reference to the same cells, which would then agree perfectly."""
-        cells = {(piece.stack, piece.table.place, piece.title) for piece in column.pieces}
-        if name is None:
-            self._reference_cells = cells
-        for _, place, title in sorted(cells & self._reference_cells) if name else ():
-            found = f"both the reference and the test {quote(name)} would be read from this column"
-            raise refusal(
-                f"{place}, column {quote(title)}",
-                found,
-                "Give each its own name, with columns on the dataset or its join.",
-            )
+    def _weights(self) -> Ints:
+        weight: Ints = np.ones(self.subjects.count, dtype=np.int64)
+        if names := self.dataset.count_columns:
+            with self.problems.gathering():
+                everyone = Derivation(self.needs, self.subjects, np.ones(self.subjects.count, dtype=bool))
+                columns = [everyone.column(name, Kind.NUMBER) for name in names]
+                if self.dataset.split_count:
+                    weight, checks = covariates.read_split_counts(
+                        columns[0], columns[1], self.subjects.first_row % 2 == 0
+                    )
+                else:
+                    weight, checks = covariates.read_counts(columns[0])
+                for name in names:
+                    self._note(name, "count", checks)
+        return weight
 
     def _covariates(self) -> dict[str, Characteristics]:
         found = {}
         for name, covariate in self.needs.covariates.items():
-            optional = name in self.needs.optional
+            optional, kind = name in self.needs.optional, _kind_read_by(covariate)
             # With several datasets, one may lack a covariate that only describes the others.
-            if optional and len(self.spec.datasets) > 1 and not self.subjects.has(str(covariate.column)):
+            if optional and len(self.spec.datasets) > 1 and not self.columns.has(str(covariate.column)):
                 continue
             with self.problems.gathering():
-                column = self.subjects.column(str(covariate.column), optional=optional)
+                column = self.columns.column(str(covariate.column), kind, optional=optional)
+                column = column.spelt_as(covariate.levels, prefer_labels=kind is Kind.TEXT)
                 read = covariates.read_covariate(column, name, covariate, self.eligible, self.weight)
                 found[name] = read.characteristics
-                self._note(
-                    column.title,
-                    "covariate",
-                    read.checks,
-                    summary.covariate_meanings(column, read.missing, self.eligible),
-                )
-                if read.caution:
-                    self.cautions.append(Caution("undeclared-level", f"For {covariate.label or name}, {read.caution}."))
+                meanings = summary.covariate_meanings(column, read.missing, self.eligible)
+                self._note(column.title, "covariate", read.checks, meanings)
+                self.cautions += read.cautions
         return found
 
+    def _outside_subset(self, analysis: str, where: str) -> dict[str, Mask]:
+        inside, named = self.columns.condition(where), self.spec.analysis(analysis).subset or where
+        if not np.any((inside.value == 1) & self.eligible & (self.weight > 0)):
+            unused = " ".join(caution.message for caution in unused_rules(self.needs, self.as_read))
+            found = f"no eligible subject of the dataset {quote(self.needs.name)} meets {quote(where)}"
+            raise refusal(f"the analysis {quote(analysis)}, where", found, unused or "Correct the condition.")
+        return {f"Outside the subset “{named}”": inside.value == 0, f"Not known to be in “{named}”": ~inside.known}
+
     def _outside(self) -> dict[str, dict[str, Mask]]:
-        outside = {}
+        outside: dict[str, dict[str, Mask]] = {}
+        for name, where in self.needs.subsets.items():
+            with self.problems.gathering():
+                outside[name] = self._outside_subset(name, where)
         for name, window in self.needs.windows.items():
             with self.problems.gathering():
-                outside[name], dates = recency.outside_window(name, window, self.subjects, self.eligible, self.weight)
+                reasons, dates = recency.outside_window(name, window, self.columns, self.weight)
+                earlier = outside.get(name, {})
+                for left_out in earlier.values():
+                    reasons = {reason: rows & ~left_out for reason, rows in reasons.items()}
+                outside[name] = earlier | reasons
                 self.windows.append(dates)
         return outside
 
-    def cohort(self) -> Cohort:
+    def cohort(self, today: datetime.date | None) -> Cohort:
         """Of all subjects, the ineligible too."""
-        needs, cluster = self.needs, self._structure()
-        composite = needs.reference is not None and needs.reference.type == "combination"
-        reference = self._measure(needs.reference, None) if needs.reference and not composite else None
-        read = {name: self._measure(test, name) for name, test in needs.tests.items() if test.type != "combination"}
+        needs = self.needs
+        reference, tests = self.results.read(self.problems)
         characteristics, outside = self._covariates(), self._outside()
+        for name in needs.previewed:
+            with self.problems.gathering():
+                self.columns.column(name, Kind.TEXT)
+        if today is not None:
+            with self.problems.gathering():
+                recency.refuse_stale_export(needs, self.columns, today)
         self.problems.raise_if_any()
-        tests = {name: observed for name, observed in read.items() if observed}
-        if needs.reference and composite:
-            self._combine(self.spec.parts_of(needs.reference), tests, None)
-            reference = measurements.combine(needs.reference, needs.tests, tests, None)
-        self._combine(list(needs.tests), tests, reference.status if reference else None)
+        reference, tests = with_combinations(needs, reference, tests, self.subjects.count)
         ineligible: Counter[str] = Counter()
         for index, rule in enumerate(self.dataset.exclude):
             ineligible[rule.reason] += int(self.weight[self.reason == index].sum())
@@ -171,58 +172,46 @@ class _Assembly:
             reference=reference,
             tests=tests,
             covariates=characteristics,
-            cluster=cluster,
+            cluster=self.cluster,
             ineligible=dict(ineligible),
             outside=outside,
             identifiers=self.subjects.identifiers() if comparable else None,
-            sources=frozenset(file.table.origin for file in self.subjects.files),
+            sources=frozenset(table.origin for table in self.subjects.tables),
         )
 
-    def _combine(self, names: Sequence[str], tests: dict[str, Observed], reference: Ints | None) -> None:
-        for name in names:
-            if name not in tests:
-                tests[name] = measurements.combine(self.needs.tests[name], self.needs.tests, tests, reference)
-
-
-def _empty_rows(everyone: Cohort, assembly: _Assembly) -> list[Caution]:
-    measures = [observed for observed in (everyone.reference, *everyone.tests.values()) if observed]
-    empty = (
-        np.logical_and.reduce([observed.status == MISSING for observed in measures])
-        & assembly.eligible
-        & (everyone.weight > 0)
-    )
-    if not empty.any() or len(measures) < 2:
-        return []
-    where = assembly.subjects.place(assembly.subjects.rows_of(empty))
-    return [
-        Caution(
-            "no-results", f"Some rows have no result at all ({where}). They count as subjects with missing results."
-        )
-    ]
+    def empty_rows(self, everyone: Cohort) -> list[Caution]:
+        measures = [observed for observed in (everyone.reference, *everyone.tests.values()) if observed]
+        has_nothing = np.logical_and.reduce([observed.status == MISSING for observed in measures])
+        empty = has_nothing & self.eligible & (everyone.weight > 0)
+        if not empty.any() or len(measures) < 2:
+            return []
+        message = f"Some rows have no result at all ({self.subjects.place_of(np.flatnonzero(empty))})."
+        return [Caution("no-results", f"{message} They count as subjects with missing results.")]
 
 
 def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.date | None = None) -> Intake:
     """Without `today`, an export may be of any age."""
-    assembly = _Assembly(spec, needs, stacks, today)
-    everyone, subjects = assembly.cohort(), assembly.subjects
-    kept = assembly.eligible & (everyone.weight > 0)
+    assembly = _Assembly(spec, needs, stacks)
+    everyone, subjects = assembly.cohort(today), assembly.subjects
+    kept, unused = assembly.eligible & (everyone.weight > 0), unused_rules(needs, assembly.as_read)
     if not kept.any():
         counts = listed(f"{quote(reason)} ({count:,})" for reason, count in everyone.ineligible.items())
-        raise refusal(
-            f"[datasets.{needs.name}] exclude",
-            f"no subject is left after {counts}",
-            "The rules say whom to leave out; check that none is reversed.",
-        )
+        mend = ["The rules say whom to leave out; check that none is reversed.", *(one.message for one in unused)]
+        raise refusal(f"[datasets.{needs.name}] exclude", f"no subject is left after {counts}", " ".join(mend))
     cohort = everyone if kept.all() else everyone.subset(kept)
-    listings = summary.listings(spec, needs, everyone, subjects, assembly.reason)
-    described = DatasetSummary(
-        needs.name,
-        subjects.readings,
-        tuple(assembly.readings),
-        summary.baseline(spec, cohort),
-        listings,
-        tuple(assembly.windows),
+    formulas = FormulaReport(
+        subjects, assembly.columns, assembly.results.by_row, assembly.rules.computed, everyone.weight
     )
-    cautions = (*assembly.cautions, *subjects.cautions, *_empty_rows(everyone, assembly))
+    described = DatasetSummary(
+        name=needs.name,
+        files=tuple(table.reading for table in subjects.tables),
+        columns=(*assembly.readings, *formulas.readings()),
+        baseline=summary.baseline(spec, cohort),
+        listed=summary.listings(spec, needs, everyone, subjects, assembly.reason),
+        windows=tuple(assembly.windows),
+        derived=formulas.derived(),
+        repeats=tuple(assembly.results.repeats),
+    )
+    cautions = [*assembly.cautions, *subjects.cautions, *assembly.empty_rows(everyone), *formulas.cautions(), *unused]
     flow = summary.flow(needs, cohort, subjects.repeat_rows)
     return Intake(cohort, flow, described, tuple(replace(caution, dataset=needs.name) for caution in cautions))

@@ -2,12 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from fourfold.intake.readers.header import Wanted
 from fourfold.spec.datasets import Dataset, RecentDays, Source
-from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure
+from fourfold.spec.derived import DerivedColumns, columns_in
+from fourfold.spec.formulas.parser import parse
+from fourfold.spec.formulas.tree import Text
+from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure, Reference
+from fourfold.spec.preparation import columns_named
+from fourfold.spec.repeats import RETESTS, VOTES
 from fourfold.spec.study import Spec
 from fourfold.text import Token, fold, token_key
+
+# In place of a value of `repeats`: a subject may have several rows, but they must say the same.
+AGREE = "agree"
 
 
 def declared_tokens(measure: Measure) -> list[Token]:
@@ -18,13 +27,22 @@ def _with_column(spec: Spec, recent: RecentDays) -> RecentDays:
     return recent.model_copy(update={"column": spec.column_of(recent.column)})
 
 
+def _unused_derived(spec: Spec) -> tuple[str, ...]:
+    named = set(map(fold, columns_named(spec)))
+    return tuple(name for name in spec.derived if fold(name) not in named)
+
+
 @dataclass(frozen=True)
 class Needs:
-    """`tests` lists a combination after its parts. `optional` columns only fill the baseline table and the flow."""
+    """`tests` lists a combination after its parts. `optional` columns only fill the baseline table and the flow.
+
+    `windows` and `subsets` hold each analysis's `window` and `where`. `previewed` derived columns are used by nothing
+    yet, and are computed so that `check` can show them.
+    """
 
     name: str
     dataset: Dataset
-    reference: Measure | None
+    reference: Reference | None
     tests: Mapping[str, Measure]
     evaluated: tuple[str, ...]
     ranked: frozenset[str]
@@ -33,6 +51,9 @@ class Needs:
     optional: frozenset[str]
     windows: Mapping[str, RecentDays]
     fresh: RecentDays | None
+    subsets: Mapping[str, str]
+    derived: DerivedColumns
+    previewed: tuple[str, ...]
 
     @classmethod
     def of(cls, spec: Spec, name: str) -> "Needs":
@@ -64,31 +85,83 @@ class Needs:
             optional=optional,
             windows={one.name: _with_column(spec, one.window) for one in about if one.window},
             fresh=dataset.expect.fresh and _with_column(spec, dataset.expect.fresh),
+            subsets={one.name: one.where for one in about if one.where},
+            derived=DerivedColumns(spec.derived),
+            previewed=_unused_derived(spec) if len(spec.datasets) == 1 else (),
         )
 
     @property
     def measures(self) -> list[Measure]:
         """Those that have a column of their own."""
-        return [one for one in (self.reference, *self.tests.values()) if one and one.type != "combination"]
+        return [
+            one for one in (self.reference, *self.tests.values()) if one and one.column and one.type != "combination"
+        ]
 
-    @property
-    def required_columns(self) -> list[str]:
+    def measures_on(self, column: str) -> list[Measure]:
+        return [measure for measure in self.measures if fold(str(measure.column)) == fold(column)]
+
+    def covariates_on(self, column: str) -> list[Covariate]:
+        return [covariate for covariate in self.covariates.values() if fold(str(covariate.column)) == fold(column)]
+
+    @cached_property
+    def _required(self) -> list[str]:
+        """As the spec names them, derived or not."""
         dataset = self.dataset
-        columns = [dataset.id, *(measure.column for measure in self.measures), dataset.count, dataset.cluster]
+        columns = [dataset.id, *(measure.column for measure in self.measures), *dataset.count_columns, dataset.cluster]
         columns += [one.column for name, one in self.covariates.items() if name not in self.optional]
         columns += [recent.column for recent in (*self.windows.values(), self.fresh) if recent]
-        return list(dict.fromkeys(filter(None, [*columns, *(rule.column for rule in dataset.exclude)])))
+        columns += [column for rule in dataset.exclude for column in rule.columns]
+        columns += [*columns_in(*self.subsets.values()), *self.previewed, *map(dataset.key_of, dataset.join)]
+        return list(filter(None, columns))
 
-    @property
+    @cached_property
+    def _all(self) -> list[str]:
+        return self.derived.behind(*self._required, *(str(one.column) for one in self.covariates.values()))
+
+    @cached_property
     def columns(self) -> list[str]:
-        return list(
-            dict.fromkeys([*self.required_columns, *(one.column for one in self.covariates.values() if one.column)])
-        )
+        """Those that are not derived."""
+        return self.derived.inputs(*self._all)
+
+    @cached_property
+    def derived_used(self) -> list[str]:
+        used = set(map(self.derived.name_of, self._all))
+        return [name for name in self.derived.tables if name in used]
+
+    @cached_property
+    def formulas(self) -> list[str]:
+        formulas = [formula for name in self.derived_used for formula in self.derived.tables[name].formulas]
+        return [*formulas, *filter(None, (rule.formula for rule in self.dataset.exclude)), *self.subsets.values()]
+
+    def spellings_of(self, column: str) -> list[str]:
+        return [name for name in self.columns if fold(name) == fold(column)]
+
+    @cached_property
+    def repeats(self) -> str:
+        """For a column with no rule of its own."""
+        if self.dataset.repeats == "error" and self.dataset.id and any(one.repeats for one in self.measures):
+            return AGREE
+        return self.dataset.repeats
+
+    def repeats_of(self, measure: Measure) -> str:
+        if measure.repeats and self.dataset.id:
+            return "first-valid" if measure.repeats == "first-complete" else measure.repeats
+        if self.repeats in ("error", *RETESTS):
+            return self.repeats
+        return self.repeats if measure is not self.reference and measure.can_repeat_by(self.repeats) else AGREE
+
+    def repeats_of_input(self, column: str) -> str:
+        """For a column that a formula reads. It is settled as it would be for a test on it; votes give no value."""
+        rules = {self.repeats_of(measure) for measure in self.measures_on(column)}
+        rule = rules.pop() if len(rules) == 1 else self.repeats
+        if rule in ("error", *RETESTS):
+            return rule
+        return AGREE if rule in VOTES or self.covariates_on(column) else rule
 
     def names_in(self, source: Source, column: str) -> tuple[str, ...]:
         """What a column may be called in a file. A rename may also be keyed by the test's or covariate's name."""
         tables: dict[str, Measure | Covariate] = {**self.covariates, **self.tests}
-        keys = [fold(column), *(fold(name) for name, one in tables.items() if one.column == column)]
+        keys = [fold(column), *(fold(name) for name, one in tables.items() if fold(str(one.column)) == fold(column))]
 
         def renamed(by: Source) -> list[str]:
             return [in_file for key in keys for name, in_file in by.columns.items() if fold(name) == key][:1]
@@ -99,29 +172,57 @@ class Needs:
         taken = {fold(in_file) for in_file in source.columns.values()} if self.dataset.join else set()
         return tuple(name for name in [*renamed(self.dataset), column] if fold(name) not in taken)
 
-    def wanted_from(self, source: Source) -> Wanted:
-        dataset, long = self.dataset, source.long
-        shaping = [long.test, long.value] if long else []
-        names = {column: self.names_in(source, column) for column in [*self.columns, *shaping]}
-        required = [dataset.id, *shaping] if dataset.join or long else self.required_columns
+    def _required_from(self, source: Source) -> list[str | None]:
+        """Among joined files, and in a long one, no one header need have the results."""
+        dataset = self.dataset
+        if key := dataset.key_of(source):
+            return [key]
+        if source.long:
+            return [dataset.id, *source.long.columns]
+        if dataset.join:
+            return [dataset.id, *dataset.count_columns]
+        added = set(map(fold, dataset.added_columns))
+        return [column for column in self.derived.inputs(*self._required) if fold(column) not in added]
+
+    def _words(self) -> list[str]:
+        """What the spec expects to find in the cells."""
+        tokens = [token for measure in self.measures for token in declared_tokens(measure)]
+        tokens += [level for covariate in self.covariates.values() for level in covariate.levels]
+        tokens += [token for rule in self.dataset.exclude for token in rule.equals]
+        tokens += [node.value for formula in self.formulas for node in parse(formula).walk() if isinstance(node, Text)]
+        return list(map(str, tokens))
+
+    def _results(self, source: Source) -> tuple[dict[str, frozenset[str]], frozenset[str]]:
+        """The tokens of each column of results, and those that hold numbers too."""
         results: dict[str, frozenset[str]] = {}
         measured = set()
         for measure in self.measures:
-            column = long.value if long else str(measure.column)
-            results[column] = results.get(column, frozenset()) | set(map(token_key, declared_tokens(measure)))
-            if measure.type in ("continuous", "probability"):
-                measured.add(column)
-        words = [name for aliases in names.values() for name in aliases]
-        words += [str(token) for measure in self.measures for token in declared_tokens(measure)]
-        words += [str(level) for covariate in self.covariates.values() for level in covariate.levels]
-        words += [str(token) for rule in dataset.exclude for token in rule.equals]
+            tokens, behind = declared_tokens(measure), self.derived.behind(str(measure.column))
+            for name in filter(None, map(self.derived.name_of, behind)):
+                tokens += [*self.derived.tables[name].above_range, *self.derived.tables[name].below_range]
+            for column in source.long.value if source.long else self.derived.inputs(*behind):
+                results[column] = results.get(column, frozenset()) | set(map(token_key, tokens)) - {""}
+                if measure.is_numeric or len(behind) > 1:
+                    measured.add(column)
+        return results, frozenset(measured)
+
+    def wanted_from(self, source: Source) -> Wanted:
+        dataset, key = self.dataset, self.dataset.key_of(source)
+        columns = [*self.columns, *(source.long.columns if source.long else ())]
+        if key:
+            columns = [column for column in columns if fold(column) != fold(dataset.id or "")]
+        names = {column: self.names_in(source, column) for column in columns}
+        results, measured = self._results(source)
+        described: list[Measure | Covariate] = [*self.measures, *self.covariates.values()]
         return Wanted(
             names=names,
-            required=frozenset(filter(None, required)),
-            needs_one_more=bool(dataset.join) and not long,
+            required=frozenset(filter(None, self._required_from(source))),
+            needs_one_more=bool(dataset.join) and not source.long,
             results=results,
-            measured=frozenset(measured),
-            identifier=dataset.id,
-            count=dataset.count,
-            words=frozenset(words),
+            measured=measured,
+            identifier=key or dataset.id,
+            count=next(iter(dataset.count_columns), None),
+            words=frozenset([*(name for aliases in names.values() for name in aliases), *self._words()]),
+            units=frozenset(one.unit for one in described if one.unit),
+            skips_unnamed=dataset.unnamed_rows == "skip",
         )

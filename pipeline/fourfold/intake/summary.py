@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fourfold.intake.checking.measurements import Interpretation
+from fourfold.intake.checking.measurements import Interpretation, MeasuredRange
 from fourfold.intake.cohort import INVALID, MISSING, NEGATIVE, POSITIVE, STATUS_NAMES, Characteristics, Cohort
 from fourfold.intake.needs import Needs
 from fourfold.intake.shaping.eligibility import ELIGIBLE
@@ -16,7 +16,7 @@ from fourfold.intake.values.column import Column
 from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, ListedSample, Meaning
 from fourfold.spec.measures import Measure
 from fourfold.spec.study import Spec
-from fourfold.stats.estimate import Ints
+from fourfold.stats.estimate import Floats, Ints
 from fourfold.stats.tally import Sample
 from fourfold.text import tidy
 
@@ -35,28 +35,29 @@ def _meanings(column: Column, kinds: Mapping[str, Mask], eligible: Mask, unspelt
     return meanings
 
 
+def _by_range(least: Floats, greatest: Floats) -> dict[str, Mask]:
+    measured = np.isfinite(least) & np.isfinite(greatest)
+    return {"measured": measured, "below the range": least == -np.inf, "above the range": greatest == np.inf}
+
+
 def result_meanings(column: Column, measure: Measure, meaning: Interpretation, eligible: Mask) -> list[Meaning]:
     kinds = {STATUS_NAMES[status]: meaning.status == status for status in _SHOWN_ORDER}
     if meaning.least is not None and meaning.greatest is not None:
         if measure.type == "ordinal":
             scores = {f"level {place + 1}": meaning.least == place for place in range(len(measure.levels))}
         else:
-            scores = {"measured": np.isfinite(meaning.least) & np.isfinite(meaning.greatest)}
-            scores |= {"below the range": meaning.least == -np.inf, "above the range": meaning.greatest == np.inf}
+            scores = _by_range(meaning.least, meaning.greatest)
         kinds = scores | {STATUS_NAMES[status]: meaning.status == status for status in (INVALID, MISSING)}
     return _meanings(column, kinds, eligible, "measured")
 
 
+def number_meanings(column: Column, values: MeasuredRange, eligible: Mask) -> tuple[Meaning, ...]:
+    kinds = _by_range(values.least, values.greatest) | {"missing": np.isnan(values.least)}
+    return tuple(_meanings(column, kinds, eligible, "measured"))
+
+
 def covariate_meanings(column: Column, missing: Mask, eligible: Mask) -> list[Meaning]:
     return _meanings(column, {"given": ~missing, "missing": missing}, eligible, "given")
-
-
-def contradicted(column: Column, meaning: Interpretation, eligible: Mask) -> int:
-    """How many subjects have both a positive and a negative entry."""
-    if column.repeats == "error":
-        return 0
-    positive, negative = (column.subject[meaning.status[column.code] == status] for status in (POSITIVE, NEGATIVE))
-    return int(eligible[np.intersect1d(positive, negative)].sum())
 
 
 def _by_status(counts: Ints) -> dict[str, int]:

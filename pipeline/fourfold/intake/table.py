@@ -2,25 +2,29 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fourfold.errors import Problem
+from fourfold.errors import Problem, refusal
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Source
 from fourfold.stats.estimate import Ints
-from fourfold.text import listed, quote
+from fourfold.text import fold, listed, quote
 
 MOST_SHOWN = 5
+# Stands in a cell that has no value for a reason, such as an error. It is blank, but unlike "" it is never a token.
+NO_VALUE = "\u2007\u2007"
 Mask = np.typing.NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """`labels[column][code]` are a statistics package's value labels. `epoch` is a workbook's day 0, as an ordinal."""
+
     reading: FileReading
     source: Source
     header: tuple[str, ...]
@@ -30,6 +34,8 @@ class TextTable:
     problems: tuple[Problem, ...] = ()
     cautions: tuple[Caution, ...] = ()
     sha256: str = ""
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    epoch: int | None = None
 
     @property
     def origin(self) -> str:
@@ -40,12 +46,32 @@ class TextTable:
     def place(self) -> str:
         return place_of(self.reading)
 
-    def without(self, numbers: Sequence[int] | Ints, reason: str) -> "TextTable":
-        keep = ~np.isin(self.numbers, numbers)
-        set_aside = Counter(self.reading.set_aside) + Counter({reason: int(np.sum(~keep))})
-        reading = replace(self.reading, rows=int(keep.sum()), set_aside=dict(set_aside) or None)
-        columns = {name: column.filter(keep) for name, column in self.columns.items()}
-        return replace(self, reading=reading, columns=columns, numbers=self.numbers[keep])
+    def taking(self, rows: Ints) -> "TextTable":
+        """The rows at these positions, which may repeat."""
+        columns = {name: column.take(rows) for name, column in self.columns.items()}
+        return replace(self, columns=columns, numbers=self.numbers[rows])
+
+    def counting_aside(self, reason: str, rows: int) -> "TextTable":
+        set_aside = Counter(self.reading.set_aside) + Counter({reason: rows})
+        return replace(self, reading=replace(self.reading, set_aside=dict(set_aside) or None))
+
+    def without(self, dropped: Mask, reason: str) -> "TextTable":
+        if not dropped.any():
+            return self
+        table = self.taking(np.flatnonzero(~dropped)).counting_aside(reason, int(dropped.sum()))
+        return replace(table, reading=replace(table.reading, rows=len(table.numbers)))
+
+    def with_column(self, names: Sequence[str], title: str, cells: pa.Array) -> "TextTable":
+        """A column that the spec adds, under each of the spec's spellings of its name."""
+        if fold(title) in map(fold, self.header):
+            found = f"the spec adds a column {quote(title)}, and the file already has one"
+            raise refusal(self.place, found, "Give the new column another name.")
+        columns = {**self.columns, **dict.fromkeys(names, pa.chunked_array([cells]))}
+        return replace(self, columns=columns, titles={**self.titles, **dict.fromkeys(names, title)})
+
+
+# The tables of one source, stacked: the dataset's own files, or those of one join.
+Stack = list[TextTable]
 
 
 def place_of(reading: FileReading) -> str:
@@ -53,9 +79,11 @@ def place_of(reading: FileReading) -> str:
 
 
 def rows_named(numbers: Sequence[int], total: int | None = None) -> str:
-    shown = [str(number) for number in numbers[:MOST_SHOWN]]
-    more = (len(numbers) if total is None else total) - len(shown)
-    return f"row{'s' * (len(shown) > 1)} {listed(shown + [f'{more:,} more'] * (more > 0))}"
+    shown = [str(number) for number in dict.fromkeys(numbers[:MOST_SHOWN])]
+    more = (len(numbers) if total is None else total) - len(numbers[:MOST_SHOWN])
+    if more > 0:
+        shown.append(f"{more:,} more")
+    return f"row {shown[0]}" if len(shown) == 1 else f"rows {listed(shown)}"
 
 
 def as_mask(flags: pa.Array | pa.ChunkedArray) -> Mask:

@@ -9,7 +9,11 @@ INTERVAL = "(interval)"
 
 @dataclass(frozen=True)
 class FileReading:
-    """How one file was read. `set_aside` counts the rows under the header that are not data, by reason."""
+    """How one file was read. `set_aside` counts the rows under the header that are not data, by reason.
+
+    If the names take several rows, `header_row` is the last and `header_rows` lists all. `row_names` says that each row
+    began with a name of its own, as R writes them, which was not read.
+    """
 
     file: str
     format: str
@@ -19,6 +23,8 @@ class FileReading:
     sheet: str | None = None
     header_row: int | None = None
     set_aside: Mapping[str, int] | None = None
+    header_rows: tuple[int, ...] = ()
+    row_names: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,33 @@ class WindowDates:
 
 
 @dataclass(frozen=True)
+class DerivedReading:
+    """A derived column that this dataset used. Its values are counted in `columns`, under the role "derived".
+
+    `no_value` counts the eligible subjects for whom some step had no value, such as a division by zero. `per_row` says
+    that a test or the reference took it for each row, before its repeats were settled.
+    """
+
+    name: str
+    no_value: int
+    per_row: bool
+
+
+@dataclass(frozen=True)
+class SettledRepeats:
+    """How the repeated results of a test, or with None the reference, became one for each subject.
+
+    `rule` is a value of `repeats`, or "agree" if the rows had to agree. Of the eligible subjects, `repeated` had
+    several results, and `disagreeing` had both a positive and a negative one.
+    """
+
+    test: str | None
+    rule: str
+    repeated: int
+    disagreeing: int
+
+
+@dataclass(frozen=True)
 class DatasetSummary:
     name: str
     files: tuple[FileReading, ...]
@@ -77,6 +110,8 @@ class DatasetSummary:
     baseline: tuple[Characteristic, ...]
     listed: tuple[ListedSample, ...]
     windows: tuple[WindowDates, ...] = ()
+    derived: tuple[DerivedReading, ...] = ()
+    repeats: tuple[SettledRepeats, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from fourfold.spec.base import Confidence, Flag, Many, Objection, Table, Text, key
+from fourfold.spec.base import Confidence, Flag, Formula, Many, Objection, Table, Text, key
 from fourfold.spec.datasets import RecentDays
 from fourfold.spec.measures import Measure
 
@@ -19,6 +19,8 @@ class Analysis(Table):
     dataset: Text | None = key("The dataset, when there are several")
     tests: Many[Text] = key("The tests; by default all that suit the kind", ())
     by: Many[Text] = key("Covariates or columns whose subgroups are analysed beside the overall result", ())
+    where: Formula | None = key('Keep to the subjects for whom this is true, such as "symptoms = 1"')
+    subset: Text | None = key('What the report calls the subjects that where keeps, such as "Symptomatic"')
     window: RecentDays | None = key("Keep to dates less than this many days before the newest in the data")
     confidence: Confidence | None = key("The confidence level, if not that of [statistics]")
     prespecified: Flag | None = key("Whether the analysis was planned before the data were seen")
@@ -53,6 +55,8 @@ class Analysis(Table):
 
     def objections(self) -> Iterator[Objection]:
         yield from self.no_repeats("tests", "by")
+        if self.subset:
+            yield from self.needs("subset", "where")
         if not self.uses_data:
-            about_data = "dataset", "tests", "by", "window"
+            about_data = "dataset", "tests", "by", "where", "window"
             yield from self.has_no_use_for("an analysis that reads no data", "Remove it.", *about_data)

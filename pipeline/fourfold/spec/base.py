@@ -1,13 +1,16 @@
 """What all tables of a spec share: strict types, no unknown keys, and rules that span several keys."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
 from pydantic_core import PydanticCustomError
 
 from fourfold import text
+from fourfold.spec.formulas.parser import parse
+from fourfold.spec.formulas.tree import FormulaError
 
 # A key of this table, what is wrong with it, and how to mend it.
 Objection = tuple[str, str, str]
@@ -28,11 +31,28 @@ def _as_text(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
+def unquoted(value: object) -> object:
+    """A plain number in quotes, such as "1.5", can only mean that number."""
+    if not isinstance(value, str) or not re.fullmatch(r"[+-]?\d{1,18}(\.\d+)?", value.strip(), re.ASCII):
+        return value
+    return float(value) if "." in value else int(value)
+
+
+def _parsable(formula: str) -> str:
+    try:
+        parse(formula)
+    except FormulaError as error:
+        objections = [("", error.found, error.shown_in(formula))]
+        raise PydanticCustomError("objections", "{objections}", {"objections": objections}) from None
+    return formula
+
+
 _Item = TypeVar("_Item")
 Many = Annotated[tuple[_Item, ...], BeforeValidator(_as_list)]
 Token = Annotated[text.Token, BeforeValidator(_as_token)]
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Flag = Annotated[bool, Strict()]
+Formula = Annotated[Text, AfterValidator(_parsable)]
 Whole = Annotated[int, Strict(), Field(ge=0)]
 Count = Annotated[int, Strict(), Field(ge=1)]
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]

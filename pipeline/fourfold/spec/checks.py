@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
+from fourfold.spec import preparation
 from fourfold.spec.analyses import Compare, Cutpoints, Regression
 from fourfold.spec.analysis import Analysis
-from fourfold.spec.datasets import Dataset
+from fourfold.spec.derived import DerivedColumns
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.study import Spec
 from fourfold.text import fold, hint, listed, quote
@@ -68,19 +69,8 @@ def _names(spec: Spec) -> Iterator[Finding]:
         yield from _unknown(("narrative", name), passage.dates or (), dates, "date covariate")
 
 
-def _column_names(spec: Spec, dataset: Dataset) -> list[str]:
-    names = [*spec.tests, *spec.covariates, dataset.id, dataset.count, dataset.cluster]
-    names += [measure.column for _, measure in _measures(spec)] + [one.column for one in spec.covariates.values()]
-    names += [rule.column for rule in dataset.exclude]
-    names += [
-        name for source in (dataset, *dataset.join) if source.long for name in (source.long.test, source.long.value)
-    ]
-    names += [name for one in spec.analyses for name in (*one.by, *one.adjusts_for)]
-    names += [recent.column for recent in (dataset.expect.fresh, *(one.window for one in spec.analyses)) if recent]
-    return list(dict.fromkeys(filter(None, names)))
-
-
 def _meaning(spec: Spec) -> Iterator[Finding]:
+    yield from preparation.check(spec)
     for where, measure in _measures(spec):
         for part in measure.of:
             if not spec.tests[part].has_binary_reading:
@@ -89,7 +79,7 @@ def _meaning(spec: Spec) -> Iterator[Finding]:
         if spec.analyses_reading(name) and not (dataset.path or dataset.rows):
             yield ("datasets", name), "this dataset has no data", 'Add path = "…", or type the data in as rows.'
         for source in (dataset, *dataset.join):
-            known = _column_names(spec, dataset)
+            known = preparation.columns_named(spec)
             for key in source.columns:
                 if fold(key) not in map(fold, known):
                     mend = f'{hint(key, known)} The form is columns = {{ name_in_spec = "Name in file" }}.'
@@ -138,6 +128,11 @@ def _columns(spec: Spec, measure: Measure, name: str = "") -> set[str]:
     return {fold(one.column or own_name) for own_name, one in parts if one.type != "combination"}
 
 
+def _one_reads_the_other(spec: Spec, first: set[str], second: set[str]) -> bool:
+    behind = DerivedColumns(spec.derived).behind
+    return bool(first & set(map(fold, behind(*second))) or second & set(map(fold, behind(*first))))
+
+
 def _reference(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
     if analysis.needs_true_condition and spec.against_comparator:
         found = f"{analysis.kind} needs the true condition, and the reference is a comparator"
@@ -148,7 +143,7 @@ def _reference(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]
         yield "", f"{analysis.kind} needs a reference", "Add [reference] with its column and its positive and negative."
         return
     for name in spec.tests_of(analysis):
-        if _columns(spec, spec.tests[name], name) & _columns(spec, spec.reference):
+        if _one_reads_the_other(spec, _columns(spec, spec.tests[name], name), _columns(spec, spec.reference)):
             yield (
                 "tests",
                 f"the reference uses {quote(name)}, the test under evaluation",

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fourfold.errors import InputError, refusal
-from fourfold.spec import checks
+from fourfold.spec import checks, preparation
 from fourfold.spec.analyses import Accuracy, Roc
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
@@ -77,7 +77,9 @@ def load(source: str, file: str, data: Mapping[str, str] | None = None) -> tuple
     if isinstance(version := tables.get("format"), int) and version > 1:
         raise refusal(locator.place(["format"]), f"format {version} is newer than this fourfold", "Upgrade fourfold.")
     try:
-        spec = _with_default_analyses(_with_data(Spec.model_validate(tables), data or {}))
+        spec = _with_default_analyses(
+            preparation.with_votes_on_tests(_with_data(Spec.model_validate(tables), data or {}))
+        )
     except ValidationError as invalid:
         raise InputError(*(locator.problem(one) for error in invalid.errors() for one in findings(error))) from None
     if found := checks.check(spec):

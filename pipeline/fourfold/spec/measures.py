@@ -3,27 +3,50 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Tag, model_validator
 
-from fourfold.spec.base import Flag, Many, Number, Objection, Table, Text, Token, key, required
+from fourfold.spec.base import (
+    Flag,
+    Many,
+    Number,
+    Objection,
+    Table,
+    Text,
+    Token,
+    key,
+    required,
+    unquoted,
+)
+from fourfold.spec.repeats import SUMMARIES, VOTES, OwnRepeats
 from fourfold.text import category_key, hint, quote, token_key
 
 Period = Literal["week", "month", "quarter", "year"]
 Handling = Literal["exclude", "positive", "negative", "wrong"]
 Criterion = Literal[
-    "youden", "closest-topleft", "equal", "efficiency", "cost", "min-sensitivity", "min-specificity", "min-ppa",
-    "min-npa", "smoothed", "binormal", "bilogistic", "lehmann",
-]  # fmt: skip
+    "youden",
+    "closest-topleft",
+    "equal",
+    "efficiency",
+    "cost",
+    "min-sensitivity",
+    "min-specificity",
+    "min-ppa",
+    "min-npa",
+    "smoothed",
+    "binormal",
+    "bilogistic",
+    "lehmann",
+]
 
 _SCORE_KEYS = ("direction", "cutoff", "at_cutoff")
+_COLUMN_KEYS = ("column", "invalid", "repeats")
 _KEYS_OF_TYPE = {
-    "binary": ("positive", "negative", "indeterminate", "indeterminate_as", "column", "invalid"),
-    "continuous": (*_SCORE_KEYS, "grey_zone", "indeterminate_as", "below_range", "above_range", "range", "column",
-                   "invalid"),
-    "ordinal": (*_SCORE_KEYS, "levels", "column", "invalid"),
-    "probability": (*_SCORE_KEYS, "column", "invalid"),
-    "combination": ("rule", "of"),
-}  # fmt: skip
+    "binary": ("positive", "negative", "indeterminate", "indeterminate_as", *_COLUMN_KEYS),
+    "continuous": (*_SCORE_KEYS, "grey_zone", "indeterminate_as", "below_range", "above_range", "range", *_COLUMN_KEYS),
+    "ordinal": (*_SCORE_KEYS, "levels", *_COLUMN_KEYS),
+    "probability": (*_SCORE_KEYS, *_COLUMN_KEYS),
+    "combination": ("rule", "of", "missing_parts"),
+}
 TOKEN_KEYS = ("positive", "negative", "indeterminate", "invalid", "levels", "below_range", "above_range")
 
 
@@ -65,14 +88,37 @@ class Measure(Table):
     range: tuple[Number, Number] | None = key("The least and greatest possible values; any other is an error")
     rule: Literal["any", "all"] | None = key('Whether "any" or "all" of the combined tests must be positive')
     of: Many[Text] = key("The tests that are combined", ())
+    missing_parts: Literal["unknown", "ignore"] = key(
+        'With "ignore", a combination is decided from the parts that are known', "unknown"
+    )
+    repeats: OwnRepeats | None = key("What to do with a subject's repeated results, if not as the dataset says")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cutoff_in_quotes(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("type") in ("continuous", "probability") and "cutoff" in given:
+            return given | {"cutoff": unquoted(given["cutoff"])}
+        return given
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.type in ("continuous", "probability")
 
     @property
     def is_score(self) -> bool:
-        return self.type in ("continuous", "ordinal", "probability")
+        """Replicates that vote leave only a positive or a negative."""
+        return (self.is_numeric or self.type == "ordinal") and self.repeats not in VOTES
 
     @property
     def has_binary_reading(self) -> bool:
-        return not self.is_score or self.cutoff is not None or self.grey_zone is not None
+        return self.type in ("binary", "combination") or self.cutoff is not None or self.grey_zone is not None
+
+    def can_repeat_by(self, rule: str) -> bool:
+        if rule in VOTES:
+            return self.has_binary_reading and self.type != "combination"
+        if rule in SUMMARIES:
+            return self.is_numeric or (self.type == "ordinal" and rule != "mean")
+        return True
 
     @property
     def can_be_indeterminate(self) -> bool:
@@ -100,12 +146,24 @@ class Measure(Table):
                 yield "of", "a combination needs at least two tests", "Name each test that it combines."
         elif self.type == "probability" and self.direction == "lower":
             yield "direction", 'a probability of the condition is always "higher"', 'Use type = "continuous" instead.'
-        elif self.type in ("continuous", "ordinal"):
-            yield from self.needs(what, "direction", *["levels"] * (self.type == "ordinal"))
+        elif self.type == "continuous":
+            yield from self.needs(what, "direction")
+        elif self.type == "ordinal":
+            yield from self.needs(what, "direction", "levels")
+        yield from self._repeats_objections()
         yield from self.no_repeats("of")
         yield from self.ascending("grey_zone", "range")
         yield from self._cutoff_objections()
         yield from self._tokens_with_two_meanings()
+
+    def _repeats_objections(self) -> Iterator[Objection]:
+        if self.repeats is None or self.type == "combination" or self.can_repeat_by(self.repeats):
+            return
+        if self.repeats in VOTES:
+            yield "repeats", f"{quote(self.repeats)} needs each replicate to be positive or negative", "Add a cutoff."
+        else:
+            found = f"results of type = {quote(self.type)} have no {self.repeats}"
+            yield "repeats", found, 'Use "any", "all" or "majority", or for grades "median", "min" or "max".'
 
     def _keys_of_other_types(self) -> Iterator[Objection]:
         for name in self.given(*dict.fromkeys(name for keys in _KEYS_OF_TYPE.values() for name in keys)):
@@ -163,8 +221,13 @@ class Reference(Measure):
     kind: Literal["gold-standard", "comparator"] = key(
         "A comparator does not tell the true condition, so the report speaks of agreement", "gold-standard"
     )
+    always: Literal["positive", "negative"] | None = key("For a panel of known samples, which has no reference column")
 
     def objections(self) -> Iterator[Objection]:
+        if self.always:
+            about_a_column = sorted(self.model_fields_set - {"always", "kind", "label", "description"})
+            yield from self.has_no_use_for("a panel of known samples", "Remove it, or remove always.", *about_a_column)
+            return
         yield from super().objections()
         mend = "Remove it: subjects with an indeterminate reference are always left out, and shown in the flow."
         yield from self.has_no_use_for("the reference", mend, "indeterminate_as")

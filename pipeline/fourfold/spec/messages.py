@@ -1,7 +1,7 @@
 """pydantic's findings, reworded for a scientist and placed at their line of the spec."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from pydantic_core import ErrorDetails
 
@@ -23,6 +23,7 @@ _EXPECTED = {
     "model_attributes_type": "a table",
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_KEEPING = r"(is_)?not_?\w*|unequal\w*|includes?|inclusions?|keep\w*|only\w*|except|filter|where"
 _HEADER = re.compile(r"\s*(\[\[?)([^\]=]+)\]\]?\s*(#.*)?")
 
 
@@ -38,6 +39,15 @@ def _without_tags(location: Location) -> Location:
     return tuple(step for step in steps if not str(step).startswith("<"))
 
 
+def _key_hint(name: str, keys: Collection[str]) -> str:
+    if re.fullmatch(_KEEPING, name):
+        if "unless" in keys:
+            return "A rule says whom to leave out. To say whom to keep, write unless = \"brand = 'Alpha'\"."
+        if "exclude" in keys:
+            return 'To say whom to keep, write exclude = [{ reason = "…", unless = "brand = \'Alpha\'" }].'
+    return hint(name, keys)
+
+
 def findings(error: ErrorDetails) -> Iterator[Finding]:
     kind, context, value = error["type"], error.get("ctx", {}), error["input"]
     where, name = _without_tags(error["loc"]), str(error["loc"][-1]) if error["loc"] else ""
@@ -45,7 +55,7 @@ def findings(error: ErrorDetails) -> Iterator[Finding]:
         for key, found, mend in context["objections"]:
             yield (*where, key) if key else where, found, mend
     elif kind == "extra_forbidden":
-        yield where, f"{quote(name)} is not a key here", hint(name, keys_at(error["loc"][:-1]))
+        yield where, f"{quote(name)} is not a key here", _key_hint(name, keys_at(error["loc"][:-1]))
     elif kind == "missing" and isinstance(where[-1], int):
         yield where[:-1], "this list is too short", "Give a pair, such as [1, 2]."
     elif kind == "missing":
@@ -58,11 +68,8 @@ def findings(error: ErrorDetails) -> Iterator[Finding]:
     elif kind == "literal_error":
         choices = context["expected"].replace("'", '"').replace("True", "true")
         close = nearest(str(value), re.findall(r'"(.+?)"', choices))
-        yield (
-            where,
-            f"{_shown(value)} is not allowed here",
-            f"Did you mean {quote(close)}? " * bool(close) + f"Use {choices}.",
-        )
+        mend = f"Did you mean {quote(close)}? Use {choices}." if close else f"Use {choices}."
+        yield where, f"{_shown(value)} is not allowed here", mend
     elif bound := next((key for key in _BOUNDS if key in context), None):
         percent = f" Write {value / 100:g} for {value:g}%." if context[bound] <= 1 < value <= 100 else ""
         yield where, f"{_shown(value)} is out of range", f"It must be {_BOUNDS[bound]} {context[bound]:,g}.{percent}"
@@ -106,6 +113,6 @@ def _worded(steps: Location) -> str:
     if len(steps) > 1 and isinstance(steps[1], int):
         table, keys = f"[[{steps[0]}]] number {steps[1] + 1}", steps[2:]
     else:
-        depth = 2 if steps[0] in ("datasets", "tests", "covariates") else 1
+        depth = 2 if steps[0] in ("datasets", "derived", "tests", "covariates") else 1
         table, keys = f"[{'.'.join(map(str, steps[:depth]))}]", steps[depth:]
     return " ".join([table, *(f"(entry {key + 1})" if isinstance(key, int) else key for key in keys)])

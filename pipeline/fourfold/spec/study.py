@@ -13,6 +13,7 @@ from fourfold.spec.analyses import ProportionInterval
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table, Text, Token, Whole, key, required
 from fourfold.spec.datasets import Dataset, Sampling
+from fourfold.spec.derived import Derived
 from fourfold.spec.measures import Covariate, IndexTest, Measure, Reference
 from fourfold.spec.narrative import Narrative, ReportOptions
 
@@ -92,6 +93,7 @@ class Spec(Table):
     study: Study = required("The title and other facts of the study")
     statistics: Statistics = key("Defaults for all analyses", Statistics.model_construct())
     datasets: dict[str, Dataset] = key("The data", {})
+    derived: dict[str, Derived] = key("New columns, computed from others", {})
     reference: Reference | None = key("The reference standard or comparator")
     tests: dict[str, IndexTest] = key("The tests under evaluation", {})
     covariates: dict[str, Covariate] = key("Characteristics of the subjects", {})

@@ -10,15 +10,17 @@ import pyarrow.compute as pc
 
 from fourfold import limits
 from fourfold.errors import refusal
+from fourfold.intake.checking.codes import Tally, code_cautions
 from fourfold.intake.checking.measurements import number_facts
 from fourfold.intake.checking.validation import DATE_RULES, Rule, never, number_rules, validate
 from fourfold.intake.cohort import Characteristics
-from fourfold.intake.shaping.subjects import identifier_keys
+from fourfold.intake.shaping.identifiers import identifier_keys
 from fourfold.intake.table import Mask
 from fourfold.intake.values.column import NOBODY, Column, spread
+from fourfold.intake.values.computed import ComputedColumn
 from fourfold.intake.values.numbers import EXACT, possible_range
 from fourfold.intake.values.periods import period_of
-from fourfold.results.record import MISSING_GROUP
+from fourfold.results.record import MISSING_GROUP, Caution
 from fourfold.spec.measures import Covariate, Period
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import category_key, listed, natural_order, quote, tidy
@@ -32,7 +34,7 @@ class ReadCovariate:
     characteristics: Characteristics
     missing: Mask
     checks: tuple[str, ...]
-    caution: str | None = None
+    cautions: tuple[Caution, ...] = ()
 
 
 def bin_labels(edges: tuple[float, ...]) -> tuple[str, ...]:
@@ -49,7 +51,7 @@ def _refuse_too_many(column: Column, name: str, different: int, subjects: float 
             else f"and the limit is {limits.SUBGROUPS} subgroups"
         )
         raise refusal(
-            f"{column.pieces[0].table.place}, column {quote(column.title)}",
+            column.where,
             f"it has {different:,} different values, {why}",
             (
                 "An identifier cannot be a covariate or be used in by. For a measurement, "
@@ -78,15 +80,14 @@ def _category(column: Column, name: str, covariate: Covariate, eligible: Mask, w
     labels = declared | {key: found[key] for key in others}
     places = {key: place for place, key in enumerate(labels)}
     level = np.where(missing, NOBODY, [places.get(key, NOBODY) for key in keys]).astype(np.int16)
-    caution = None
+    cautions = []
     if declared and others:
-        caution = (
-            "values that are not among its levels form groups of their own: "
-            f"{listed((quote(found[key]) for key in others), most=5)}"
-        )
+        strays = listed((quote(found[key]) for key in others), most=5)
+        message = f"For {covariate.label or name}, values that are not among its levels form groups of their own"
+        cautions.append(Caution("undeclared-level", f"{message}: {strays}."))
     checks = (f"at most {limits.SUBGROUPS} groups",)
     return ReadCovariate(
-        Characteristics(tuple(labels.values()), spread(level, codes, NOBODY)), missing, checks, caution
+        Characteristics(tuple(labels.values()), spread(level, codes, NOBODY)), missing, checks, tuple(cautions)
     )
 
 
@@ -98,7 +99,7 @@ def _in_periods(column: Column, days: Floats, period: Period, counted: Mask) -> 
     names = dict(periods)
     if len(names) > limits.SUBGROUPS:
         raise refusal(
-            f"{column.pieces[0].table.place}, column {quote(column.title)}",
+            column.where,
             f"its dates fall in {len(names):,} different {period}s, and the limit is {limits.SUBGROUPS} subgroups",
             "Choose a longer period, or exclude the older dates.",
         )
@@ -111,24 +112,31 @@ def read_covariate(column: Column, name: str, covariate: Covariate, eligible: Ma
     if covariate.type == "category" and not covariate.bins:
         return _category(column, name, covariate, eligible, weight)
     is_date = covariate.type == "date"
-    numbers = column.dates() if is_date else column.numbers()
+    numbers = column.dates() if is_date else column.numbers(unit=covariate.unit)
     missing = column.missing(numbers=None if is_date else numbers)
-    facts = number_facts(column, numbers) | {"bounded": numbers.bound != EXACT}
+    facts = number_facts(column, numbers, covariate.unit) | {"bounded": numbers.bound != EXACT}
     limit = never("bounded", "an exact value", "is a limit, and a covariate needs a value", _CORRECT_OR_MISSING)
     checks = validate(
-        column, facts, DATE_RULES if is_date else [*number_rules(_CORRECT_OR_MISSING), limit], ~missing, eligible
+        column,
+        facts,
+        DATE_RULES if is_date else [*number_rules(_CORRECT_OR_MISSING, covariate.unit), limit],
+        ~missing,
+        eligible,
     )
     value = spread(np.where(missing, np.nan, numbers.value), column.pick(numbers.value, missing, eligible), np.nan)
     if covariate.period:
         periods = _in_periods(column, value, covariate.period, eligible & (weight > 0))
         return ReadCovariate(periods, missing, checks)
+    cautions: tuple[Caution, ...] = ()
+    if not is_date and not isinstance(column, ComputedColumn):
+        cautions = tuple(code_cautions(Tally.of(column, numbers.value, ~missing, eligible), column.title, None, None))
     if not covariate.bins:
-        return ReadCovariate(Characteristics(value=value), missing, checks)
+        return ReadCovariate(Characteristics(value=value), missing, checks, cautions)
     level = np.where(np.isnan(value), NOBODY, np.searchsorted(covariate.bins, value, "right")).astype(np.int16)
-    return ReadCovariate(Characteristics(bin_labels(covariate.bins), level, value), missing, checks)
+    return ReadCovariate(Characteristics(bin_labels(covariate.bins), level, value), missing, checks, cautions)
 
 
-def read_counts(column: Column) -> tuple[Ints, tuple[str, ...]]:
+def _counts(column: Column) -> tuple[Floats, tuple[str, ...]]:
     """Excluded rows need a count too, as the flow reports them."""
     numbers, everyone = column.numbers(whole=True), np.ones(column.subjects, dtype=bool)
     mend = "Give each row its number of subjects: 0, 1, 2 and so on."
@@ -141,12 +149,36 @@ def read_counts(column: Column) -> tuple[Ints, tuple[str, ...]]:
     facts = number_facts(column, numbers) | {"value": numbers.value, "fractional": np.ceil(least) != np.floor(greatest)}
     checks = validate(column, facts, rules, np.ones(len(column.texts), dtype=bool), everyone)
     counts = spread(numbers.value, column.pick(numbers.value, np.isnan(numbers.value), everyone), 0)
+    return counts, checks
+
+
+def read_counts(column: Column) -> tuple[Ints, tuple[str, ...]]:
+    counts, checks = _counts(column)
+    return _within_limits(counts, column), checks
+
+
+def read_split_counts(total: Column, positive: Column, gets_one: Mask) -> tuple[Ints, tuple[str, ...]]:
+    """Each row has become two subjects, of which one `gets_one` in the new column."""
+    (totals, checks), (positives, _) = _counts(total), _counts(positive)
+    rule = never(
+        "too_many",
+        "no more than the total",
+        f"is more than the row's {total.title}",
+        "Correct the cell, and check that total and positive are not swapped.",
+    )
+    too_many = positives > totals
+    everything = np.ones(len(positive.texts), dtype=bool)
+    checks += validate(positive, {"too_many": everything}, [rule], everything, too_many)
+    return _within_limits(np.where(gets_one, positives, totals - positives), total), checks
+
+
+def _within_limits(counts: Floats, column: Column) -> Ints:
     if not 0 < counts.sum() <= limits.SUBJECTS:
         found = f"the counts add up to {counts.sum():,.0f}"
         raise refusal(
             column.place(np.arange(len(column.code))), found, f"They must total from 1 to {limits.SUBJECTS:,}."
         )
-    return counts.astype(np.int64), checks
+    return counts.astype(np.int64)
 
 
 def read_clusters(column: Column, eligible: Mask, *, case_matters: bool) -> tuple[Ints, tuple[str, ...]]:
@@ -171,7 +203,7 @@ def read_clusters(column: Column, eligible: Mask, *, case_matters: bool) -> tupl
     if strays := int(np.sum(eligible & (cluster == NOBODY))):
         found = f"the cluster is unknown for {strays:,} of the samples, which are only in another file"
         raise refusal(
-            f"{column.pieces[0].table.place}, column {quote(column.title)}",
+            column.where,
             found,
             "Add them here, or exclude them with missing = true.",
         )

@@ -1,20 +1,23 @@
 """What the texts in a test's or the reference's column mean."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandera.pandas as pandera
+import pyarrow.compute as pc
 
 from fourfold.errors import refusal
 from fourfold.intake.checking.validation import Rule, never, number_rules, validate
 from fourfold.intake.cohort import INDETERMINATE, INVALID, MEASURED, MISSING, NEGATIVE, POSITIVE, Observed, Scores
 from fourfold.intake.needs import declared_tokens
-from fourfold.intake.table import Mask
+from fourfold.intake.table import Mask, as_mask
 from fourfold.intake.values import numbers as signs
 from fourfold.intake.values.column import Column, spread
 from fourfold.intake.values.numbers import Numbers, possible_range
+from fourfold.intake.values.quantities import Quantity
 from fourfold.spec.measures import ChosenCutoff, Measure
+from fourfold.spec.repeats import RETESTS
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import counted, listed, quote, token_key
 
@@ -27,12 +30,35 @@ class Interpretation:
     checks: tuple[str, ...]
     least: Floats | None = None
     greatest: Floats | None = None
+    values: "MeasuredRange | None" = None
 
 
-def number_facts(column: Column, numbers: Numbers) -> dict[str, Mask | Floats]:
-    spelt_infinite = column.among(["inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"], numbers)
-    infinite, unreadable = np.isinf(numbers.value) | spelt_infinite, np.isnan(numbers.value)
-    return {"ambiguous": numbers.ambiguous, "infinite": infinite, "unreadable": unreadable}
+@dataclass(frozen=True)
+class MeasuredRange:
+    """For each text of a numeric column: its number, the least and greatest that it can be, and if it is no number."""
+
+    numbers: Numbers
+    least: Floats
+    greatest: Floats
+    declared: Mask
+    missing: Mask
+
+    @property
+    def quantity(self) -> Quantity:
+        value = np.where(self.declared | self.missing, self.least, self.numbers.value)
+        bound = np.where(np.isinf(value), np.sign(value) * signs.ABOVE, self.numbers.bound).astype(np.int8)
+        return Quantity.where(~np.isnan(value) & (self.declared | np.isfinite(value)), value, bound)
+
+
+def number_facts(column: Column, numbers: Numbers, unit: str | None = None) -> dict[str, Mask | Floats]:
+    unreadable = np.isnan(numbers.value)
+    infinite = np.isinf(numbers.value) & ~numbers.beyond_all
+    other_unit = np.zeros(len(unreadable), dtype=bool)
+    words = column.texts.filter(unreadable)
+    infinite[unreadable] = as_mask(pc.match_substring_regex(words, r"(?i)^\s*[-+−]?(inf|infinity|∞)\s*$"))
+    if unit:
+        other_unit[unreadable] = as_mask(pc.match_substring_regex(words, r"^[\s<>≤≥=-]*[\d.,]*\d\s*[\pL%]"))
+    return {"ambiguous": numbers.ambiguous, "infinite": infinite, "other_unit": other_unit, "unreadable": unreadable}
 
 
 def _classify(values: Floats, measure: Measure) -> Ints:
@@ -79,7 +105,8 @@ def _tokens(column: Column, measure: Measure, table: str, eligible: Mask) -> Int
 def _number_rules(measure: Measure, table: str) -> list[Rule]:
     keys = "below_range, above_range or invalid" if measure.type == "continuous" else "invalid"
     rules = number_rules(
-        f"Correct the cell, or say what it means by adding it to {keys} in {table}, or to the dataset's missing."
+        f"Correct the cell, or say what it means by adding it to {keys} in {table}, or to the dataset's missing.",
+        measure.unit,
     )
     if bounds := (0, 1) if measure.type == "probability" else measure.range:
         span = f"{bounds[0]:g} to {bounds[1]:g}"
@@ -100,27 +127,31 @@ def _number_rules(measure: Measure, table: str) -> list[Rule]:
     return rules
 
 
-def measured_range(column: Column, measure: Measure) -> tuple[Numbers, Floats, Floats, Mask]:
-    """The numbers of a continuous column, what each can be, and which texts are declared tokens instead."""
-    numbers = column.numbers(percent=measure.type == "probability")
+def measured_range(column: Column, measure: Measure) -> MeasuredRange:
+    numbers = column.numbers(percent=measure.type == "probability", unit=measure.unit)
     least, greatest = possible_range(numbers.value, numbers.bound)
+    declared = column.among(declared_tokens(measure), numbers)
+    if measure.type != "probability":
+        declared |= numbers.beyond_all
     for tokens, end in ((measure.below_range, -np.inf), (measure.above_range, np.inf), (measure.invalid, np.nan)):
         found = column.among(tokens, numbers)
         least[found] = greatest[found] = end
-    return numbers, least, greatest, column.among(declared_tokens(measure), numbers)
+    missing = column.missing(declared_tokens(measure), numbers)
+    least[missing] = greatest[missing] = np.nan
+    return MeasuredRange(numbers, least, greatest, declared, missing)
 
 
 def _numbers(column: Column, measure: Measure, table: str, eligible: Mask) -> Interpretation:
-    numbers, least, greatest, declared = measured_range(column, measure)
-    missing, status = column.missing(declared_tokens(measure), numbers), _classify(least, measure)
-    facts = number_facts(column, numbers) | {
-        "value": numbers.value,
-        "bounded": numbers.bound != signs.EXACT,
-        "undecided": status != _classify(greatest, measure),
+    values = measured_range(column, measure)
+    status = _classify(values.least, measure)
+    facts = number_facts(column, values.numbers, measure.unit) | {
+        "value": values.numbers.value,
+        "bounded": values.numbers.bound != signs.EXACT,
+        "undecided": status != _classify(values.greatest, measure),
     }
-    checks = validate(column, facts, _number_rules(measure, table), ~missing & ~declared, eligible)
-    least[missing] = greatest[missing] = np.nan
-    return Interpretation(np.select([missing, np.isnan(least)], [MISSING, INVALID], status), checks, least, greatest)
+    checks = validate(column, facts, _number_rules(measure, table), ~values.missing & ~values.declared, eligible)
+    status = np.select([values.missing, np.isnan(values.least)], [MISSING, INVALID], status)
+    return Interpretation(status, checks, values.least, values.greatest, values)
 
 
 def interpret(column: Column, measure: Measure, table: str, eligible: Mask) -> Interpretation:
@@ -150,6 +181,11 @@ def _ranked(least: Floats, greatest: Floats, subjects: Ints, column: Column) -> 
     return value, f"{found}, so they count as tied beyond the measuring range"
 
 
+def first_attempts(column: Column, meaning: Interpretation) -> Ints:
+    status, nobody = meaning.status.astype(np.int8), np.zeros(column.subjects, dtype=bool)
+    return spread(status, column.pick(status, status == MISSING, nobody, first_attempt=True), MISSING)
+
+
 def observe(
     column: Column, measure: Measure, meaning: Interpretation, eligible: Mask, weight: Ints, *, ranked: bool
 ) -> tuple[Observed, str | None]:
@@ -159,8 +195,8 @@ def observe(
     missing = status == MISSING
     codes = column.pick(same, missing, eligible, ~missing & (status != INVALID))
     result = first = spread(status, codes, MISSING)
-    if column.repeats != "error":
-        first = spread(status, column.pick(same, missing, eligible & False, first_attempt=True), MISSING)
+    if column.repeats in RETESTS:
+        first = first_attempts(column, meaning)
     if least is None or greatest is None:
         return Observed(result, first), None
     if ranked:
@@ -183,9 +219,10 @@ def cutoff_is_outside(measure: Measure, observed: Observed, eligible: Mask) -> b
 def combine(
     measure: Measure, tests: Mapping[str, Measure], observed: Mapping[str, Observed], reference: Ints | None
 ) -> Observed:
-    """One result that settles the rule is enough; otherwise every part must be known."""
-    parts: Sequence[Ints] = [observed[name].handled(tests[name].indeterminate_as, reference) for name in measure.of]
+    """One result that settles the rule is enough; otherwise every part must be known, unless they are ignored."""
+    parts = np.array([observed[name].handled(tests[name].indeterminate_as, reference) for name in measure.of])
     settles = POSITIVE if measure.rule == "any" else NEGATIVE
-    settled, other = (np.array(parts) == settles).any(axis=0), (np.array(parts) == 1 - settles).all(axis=0)
+    settled, opposite = (parts == settles).any(axis=0), parts == 1 - settles
+    other = opposite.any(axis=0) if measure.missing_parts == "ignore" else opposite.all(axis=0)
     status = np.select([settled, other], [settles, 1 - settles], MISSING).astype(np.int8)
     return Observed(status, status)

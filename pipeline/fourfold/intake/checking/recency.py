@@ -7,12 +7,13 @@ import numpy as np
 
 from fourfold.errors import Problems, refusal
 from fourfold.intake.checking.covariates import read_covariate
+from fourfold.intake.formulas.derivation import Derivation
 from fourfold.intake.needs import Needs
-from fourfold.intake.shaping.subjects import Subjects
 from fourfold.intake.table import Mask, TextTable
 from fourfold.intake.values.column import Column
 from fourfold.results.cohort_summary import WindowDates
 from fourfold.spec.datasets import RecentDays
+from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.measures import Covariate
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.text import counted, listed, quote
@@ -33,10 +34,10 @@ def _days(column: Column, eligible: Mask, weight: Ints) -> Floats:
 
 
 def outside_window(
-    analysis: str, window: RecentDays, subjects: Subjects, eligible: Mask, weight: Ints
+    analysis: str, window: RecentDays, columns: Derivation, weight: Ints
 ) -> tuple[dict[str, Mask], WindowDates]:
     """Whom the window leaves out, by reason, and its dates. It ends at the newest date of an eligible subject."""
-    column = subjects.column(window.column)
+    column, eligible = columns.column(window.column, Kind.DATE), columns.checked
     days = _days(column, eligible, weight)
     dated = eligible & (weight > 0) & ~np.isnan(days)
     if not dated.any():
@@ -52,7 +53,7 @@ def outside_window(
 
 
 def refuse_short_export(needs: Needs, tables: Sequence[TextTable], problems: Problems) -> None:
-    least, rows = needs.dataset.expect.rows_at_least, sum(len(table.numbers) for table in tables)
+    least, rows = needs.dataset.expect.rows_at_least, sum(table.reading.rows for table in tables)
     if least is not None and rows < least:
         problems.add(
             listed((table.place for table in tables), most=3),
@@ -61,12 +62,12 @@ def refuse_short_export(needs: Needs, tables: Sequence[TextTable], problems: Pro
         )
 
 
-def refuse_stale_export(needs: Needs, subjects: Subjects, eligible: Mask, today: datetime.date) -> None:
+def refuse_stale_export(needs: Needs, columns: Derivation, today: datetime.date) -> None:
     """Any row shows that the export is current, an excluded one too. A mistyped date in the future does not."""
     if needs.fresh is None:
         return
-    column = subjects.column(needs.fresh.column)
-    _days(column, eligible, np.ones(subjects.count, dtype=np.int64))  # refuses dates that cannot be read
+    column = columns.column(needs.fresh.column, Kind.DATE)
+    _days(column, columns.checked, np.ones(column.subjects, dtype=np.int64))  # refuses dates that cannot be read
     days = column.dates().value
     past = days[days <= today.toordinal() + 1]  # the laboratory may be a time zone ahead
     mend = f"Check that the export still runs. If it does, raise the days of fresh in [datasets.{needs.name}] expect."

@@ -53,7 +53,8 @@ def failures(facts: pd.DataFrame, rules: Sequence[Rule]) -> list[tuple[Rule, Int
         for rule in rules:
             rows = np.setdiff1d(cases["index"][cases["check"] == rule.name].to_numpy(dtype=int), blamed)
             blamed = np.concatenate([blamed, rows])
-            broken += [(rule, rows)] * bool(len(rows))
+            if len(rows):
+                broken.append((rule, rows))
         if not broken:
             raise
         return broken
@@ -72,20 +73,24 @@ def validate(
     return tuple(rule.name for rule in rules)
 
 
-def number_rules(mend: str) -> list[Rule]:
-    """For the facts `ambiguous`, `unreadable` and `infinite`."""
+def number_rules(mend: str, unit: str | None = None) -> list[Rule]:
+    """For the facts that `number_facts` gives."""
     ambiguous = (
         "could be a decimal number or a number in the thousands, and the rest of the column does not settle it",
         'Give the dataset decimal = "," or decimal = ".", whichever is this file\'s decimal mark. '
         "If the column uses the same mark in both ways, retype the value.",
     )
-    return [
+    rules = [
         never("ambiguous", "decimal mark is clear", *ambiguous),
         never(
             "infinite", "finite", "is infinite, which is no measurement", "Enter the value, or a limit such as >1000."
         ),
         never("unreadable", "a number", "is not a number", mend),
     ]
+    if unit:
+        remedy = "Units are never converted. Correct the cell, or the unit in the spec."
+        rules.insert(2, never("other_unit", "no other unit", f"is not in the declared unit, {unit}", remedy))
+    return rules
 
 
 DATE_RULES = [

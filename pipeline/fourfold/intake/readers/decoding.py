@@ -31,7 +31,9 @@ class Decoded:
 def _unmarked_utf16(content: bytes) -> str | None:
     head = content[:2000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    return None if abs(even - odd) < len(head) / 10 + 1 else "utf-16-be" if even > odd else "utf-16-le"
+    if abs(even - odd) < len(head) / 10 + 1:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
 
 
 def _is_valid(content: bytes, encoding: str) -> bool:
@@ -86,7 +88,7 @@ def decode(content: bytes, file: str, stated: str | None, words: Collection[str]
         raise refusal(f"{file}, row {line}", f"this is not {encoding or 'readable'} text", mend) from None
     text = decoded.utf8.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\0" in text:
-        mend = "Save it as CSV, TSV, XLSX, XLS, ODS or Parquet. If it is one of those, it is damaged."
+        mend = "Save it as CSV, TSV, XLSX, ODS or Parquet. If fourfold should know its format, it is damaged."
         raise refusal(file, "this is not a text file or a workbook", mend)
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -18,7 +18,7 @@ from fourfold.errors import refusal
 from fourfold.intake.readers.decoding import decode
 from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
 from fourfold.intake.readers.rows import Body, text_table, transposed
-from fourfold.intake.table import TextTable, as_mask
+from fourfold.intake.table import TextTable, as_mask, is_blank
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Source
@@ -39,7 +39,7 @@ def _reader(lines: Iterator[str], separator: str) -> "csv._reader":  # type: ign
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _header(head: list[str], separator: str, wanted: Wanted, stated: int | None) -> tuple[Header, int]:
+def _header(head: list[str], separator: str, wanted: Wanted, stated: Sequence[int]) -> tuple[Header, int]:
     """The header under one separator, and the number of lines up to its end."""
     ends: list[int] = []
 
@@ -139,11 +139,36 @@ def _irregular_body(text: bytes, start: int, separator: str, header: Header, fil
 
 def _too_many_cells(cells: int, width: int, separator: str) -> tuple[str, str]:
     name = SEPARATOR_NAMES.get(separator, "separator")
-    example = ' A decimal comma needs them too: "1,73".' * (separator == ",")
-    return (
-        f"the row has {cells} cells, and the header has {width}",
-        f"Put quotes around any value with a {name} in it.{example}",
-    )
+    mend = f"Put quotes around any value with a {name} in it."
+    if separator == ",":
+        mend += ' A decimal comma needs them too: "1,73".'
+    return f"the row has {cells} cells, and the header has {width}", mend
+
+
+def _body(text: bytes, start: int, separator: str, header: Header, file: str) -> Body:
+    return _regular_body(text, start, separator, header) or _irregular_body(text, start, separator, header, file)
+
+
+def _could_be_decimal_commas(text: bytes, body: Body) -> bool:
+    """An unquoted decimal comma in every row makes every row one cell longer, too. R would have quoted its header."""
+    whole, fraction = body.columns[-2:]
+    digits = pc.and_(pc.match_substring_regex(whole, r"^-?\d+$"), pc.utf8_is_digit(fraction))
+    return not text.startswith(b'"') and pc.all(digits).as_py() and len(pc.unique(fraction)) > 2
+
+
+def _without_row_names(text: bytes, start: int, separator: str, header: Header, file: str) -> Body | None:
+    """The body, if every row starts with a name of its own that the header lacks, as R's write.table has it."""
+    first_line = text[start : start + 100_000].split(b"\n")[0].decode(errors="ignore")
+    if len(next(_reader(iter([first_line]), separator), [])) != len(header.cells) + 1:
+        return None
+    body = _body(text, start, separator, replace(header, cells=["row name", *header.cells]), file)
+    names = body.columns[0].filter(~is_blank(body.columns[0]))
+    unnamed = is_blank(body.columns[0]) & ~np.logical_and.reduce([is_blank(column) for column in body.columns])
+    if body.faults or body.short_rows or unnamed.any() or is_blank(body.columns[-1]).all():
+        return None
+    if len(pc.unique(names)) < max(len(names), 2) or (separator == "," and _could_be_decimal_commas(text, body)):
+        return None
+    return replace(body, columns=body.columns[1:])
 
 
 def _with_spill_faults(body: Body, header: Header) -> Body:
@@ -166,17 +191,21 @@ def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) ->
         )
     check_size(file, text.count(b"\n") - 1, 1)
     head_text = io.StringIO(text[:_HEAD_BYTES].decode(errors="ignore"), newline="\n")
-    head = list(islice(head_text, (source.header_row or 0) + limits.HEADER_SEARCH_ROWS))
+    head = list(islice(head_text, max(source.header_row, default=0) + limits.HEADER_SEARCH_ROWS))
     separator, header, lines = _detect(head, source, wanted)
     if not "".join(header.cells).strip():
-        found = f"there are no column names in row {source.header_row}" if source.header_row else "the file is empty"
+        found = f"there are no column names in row {header.number}" if source.header_row else "the file is empty"
         raise refusal(file, found, "It needs a row of column names, and the data under it.")
     start = len("".join(head[:lines]).encode())
     check_size(file, text.count(b"\n", start), len(header.cells))
-    body = _regular_body(text, start, separator, header) or _irregular_body(text, start, separator, header, file)
-    body = _with_spill_faults(body, header) if separator == "," else body
+    named = _without_row_names(text, start, separator, header, file)
+    body = named or _body(text, start, separator, header, file)
+    if separator == ",":
+        body = _with_spill_faults(body, header)
     name = SEPARATOR_NAMES.get(separator, separator) if len(header.cells) > 1 else None
-    reading = FileReading(file, "text", 0, decoded.encoding, name, header_row=header.number)
+    reading = FileReading(
+        file, "text", 0, decoded.encoding, name, header_row=header.number, row_names=named is not None
+    )
     table = text_table(reading, source, header, body, wanted)
     if decoded.guessed and not all(pc.all(pc.string_is_ascii(column)).as_py() for column in table.columns.values()):
         message = f"{file} is not UTF-8 and was read as {decoded.encoding}. If a name looks wrong, set encoding."

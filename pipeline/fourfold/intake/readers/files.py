@@ -1,73 +1,103 @@
-"""Reading all of a dataset's files, each by what its content shows it to be."""
+"""Reading all of a dataset's files, and stacking those of each source."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 import pandas as pd
+import pyarrow as pa
 
 from fourfold.errors import Problems, refusal
 from fourfold.inputs import InputFile, Inputs
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers import typed
-from fourfold.intake.readers.delimited import read_delimited
-from fourfold.intake.readers.header import Wanted
-from fourfold.intake.table import TextTable
+from fourfold.intake.readers.formats import read_tables
+from fourfold.intake.table import Stack, TextTable
 from fourfold.spec.datasets import Source
 from fourfold.text import natural_order, quote
 
-# The tables of one source, stacked: the dataset's own files, or those of one join.
-Stack = list[TextTable]
+_COUNTED_TWICE = "Its subjects would count twice. Remove the copy, or narrow the {}."
+# A few rows of results may be alike by chance.
+_FEWEST_ROWS_OF_A_COPY = 20
 
 
-def read_table(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
-    """The ending of a name is not trusted: instruments write tab-separated text and call it .xls."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from fourfold.intake.readers.workbooks import read_workbook
+def _refuse_copied_sheets(tables: Sequence[TextTable]) -> None:
+    seen: dict[str, TextTable] = {}
+    for table in tables:
+        if len(table.numbers) >= _FEWEST_ROWS_OF_A_COPY:
+            earlier = seen.setdefault(typed.digest(table), table)
+            if earlier is not table:
+                found = f"its data are the same as those of the sheet {quote(earlier.reading.sheet)}"
+                raise refusal(table.place, found, _COUNTED_TWICE.format("list of sheets"))
 
-        return read_workbook(content, file, source, wanted)
-    if content.startswith(b"PAR1") and not content[4:5].isalnum() and (content.endswith(b"PAR1") or 0 in content[:999]):
-        return typed.read_parquet(content, file, source, wanted)
-    return read_delimited(content, file, source, wanted)
+
+def _origins(stack: Stack, source: Source) -> list[str]:
+    """What `source` calls each table: its sheet, or its file, with the folder if the file's name alone would not do."""
+    files = [table.reading.file for table in stack]
+    if source.stacks_sheets or (source.sheet and len(stack) == 1):
+        return [table.reading.sheet or table.reading.file for table in stack]
+    names = [PurePosixPath(file).name for file in files]
+    if len(set(names)) == len(names):
+        return names
+    if len(set(files)) < len(files):
+        found = "two of its files have the same name, so source cannot tell them apart"
+        raise refusal(files[0], found, "Rename the files, or give their path relative to the spec.")
+    return files
 
 
-def _read_stack(source: Source, needs: Needs, inputs: Inputs, problems: Problems) -> Stack:
+def _with_source(stack: Stack, source: Source, needs: Needs) -> Stack:
+    if source.source is None:
+        return stack
+    names = needs.spellings_of(source.source)
+    return [
+        table.with_column(names, source.source, pa.repeat(origin, len(table.numbers)))
+        for table, origin in zip(stack, _origins(stack, source), strict=True)
+    ]
+
+
+def _read_files(source: Source, needs: Needs, inputs: Inputs, problems: Problems) -> Stack:
     files = []
     for pattern in source.path:
         if not (found := inputs.matches(pattern)):
-            problems.add(
-                f"[datasets.{needs.name}] path",
-                f"no file matches {quote(pattern)}",
-                f"It was looked for in {inputs.folder}.",
-            )
+            where = f"[datasets.{needs.name}] path"
+            problems.add(where, f"no file matches {quote(pattern)}", f"It was looked for in {inputs.folder}.")
         files += [(name, path, pattern) for name, path in found]
-    stack, seen = [], dict[int, str]()
+    stack, seen = [], dict[str, str]()
     for name, path, pattern in sorted(files, key=lambda file: (natural_order(file[0]), file)):
         with problems.gathering():
             content = inputs.read(name, path, "data", pattern)
-            if len(files) > 1:
-                if (earlier := seen.get(hash(content))) is not None:
-                    mend = "Its subjects would count twice. Remove the copy, or narrow the path."
-                    raise refusal(name, f"this file is the same as {earlier}", mend)
-                seen[hash(content)] = name
-            table = read_table(content, name, source, needs.wanted_from(source))
-            stack.append(replace(table, sha256=inputs.sha256_of(path)))
+            sha256 = inputs.sha256_of(path)
+            if sha256 in seen:
+                raise refusal(name, f"this file is the same as {seen[sha256]}", _COUNTED_TWICE.format("path"))
+            seen[sha256] = name
+            tables = read_tables(content, name, source, needs.wanted_from(source))
+            if len(tables) > 1:
+                _refuse_copied_sheets(tables)
+            stack += [replace(table, sha256=sha256) for table in tables]
     return stack
 
 
+def _read_own(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None, problems: Problems) -> Stack:
+    dataset = needs.dataset
+    if frame is not None:
+        table = typed.read_frame(frame, f"DataFrame {quote(needs.name)}", dataset, needs.wanted_from(dataset))
+        table = replace(table, sha256=typed.digest(table))
+        inputs.remember(InputFile(table.reading.file, "data", "", None, 0, table.sha256))
+        return [table]
+    if dataset.rows:
+        table = typed.read_inline(dataset.rows, f"[datasets.{needs.name}] rows", dataset, needs.wanted_from(dataset))
+        return [replace(table, sha256=typed.digest(table))]
+    return _read_files(dataset, needs, inputs, problems)
+
+
 def read_dataset(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None = None) -> list[Stack]:
+    """The dataset's own stack, and then one for each join."""
     dataset, problems = needs.dataset, Problems()
     stacks: list[Stack] = []
     with problems.gathering():
-        if frame is not None:
-            table = typed.read_frame(frame, f"DataFrame {quote(needs.name)}", dataset, needs.wanted_from(dataset))
-            table = replace(table, sha256=typed.digest(table))
-            inputs.remember(InputFile(table.reading.file, "data", "", None, 0, table.sha256))
-            stacks.append([table])
-        elif dataset.rows:
-            name = f"[datasets.{needs.name}] rows"
-            table = typed.read_inline(dataset.rows, name, dataset, needs.wanted_from(dataset))
-            stacks.append([replace(table, sha256=typed.digest(table))])
-        else:
-            stacks.append(_read_stack(dataset, needs, inputs, problems))
-    stacks += [_read_stack(join, needs, inputs, problems) for join in dataset.join]
+        stacks.append(_with_source(_read_own(needs, inputs, frame, problems), dataset, needs))
+    for join in dataset.join:
+        with problems.gathering():
+            stacks.append(_with_source(_read_files(join, needs, inputs, problems), join, needs))
     problems.raise_if_any()
     return stacks

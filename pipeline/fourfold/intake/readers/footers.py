@@ -57,7 +57,7 @@ class _Rows:
         value, decimals = float(cell.replace(",", ".")), len(re.split("[.,]", f"{cell}.")[1])
         if np.count_nonzero(numbers) < 2:
             return False
-        summaries = [numbers.sum(), *[numbers.mean()] * (decimals >= 2)]
+        summaries = [numbers.sum(), numbers.mean()] if decimals >= 2 else [numbers.sum()]
         return any(abs(value - summary) <= 0.51 * 10.0 ** -min(decimals, 9) for summary in summaries)
 
     def _is_total(self, row: int, cells: Sequence[str], first: int, *, after_gap: bool) -> bool:

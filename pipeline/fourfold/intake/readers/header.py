@@ -29,6 +29,8 @@ class Wanted:
     identifier: str | None = None
     count: str | None = None
     words: frozenset[str] = frozenset()
+    units: frozenset[str] = frozenset()
+    skips_unnamed: bool = False
 
     def positions(self, cells: Row) -> dict[str, list[int]]:
         """Where each wanted column is among these cells."""
@@ -38,9 +40,11 @@ class Wanted:
                 places.setdefault(fold(cell), []).append(position)
         if not self.names:
             return {" ".join(cells[found[0]].split()): found for key, found in places.items() if key}
-        first = {name: next((places[fold(one)] for one in aliases if fold(one) in places), None)
-                 for name, aliases in self.names.items()}  # fmt: skip
-        return {name: found for name, found in first.items() if found}
+        positions = {}
+        for name, aliases in self.names.items():
+            if present := [fold(alias) for alias in aliases if fold(alias) in places]:
+                positions[name] = places[present[0]]
+        return positions
 
 
 @dataclass(frozen=True)
@@ -76,16 +80,52 @@ def _guess(rows: Sequence[Row]) -> Header:
     return Header(1, rows[0] if rows else [], False, (-1,))
 
 
-def find_header(rows: Iterable[Row], wanted: Wanted, stated: int | None) -> Header:
-    """The first row that holds the required columns; failing that, the one that comes closest."""
-    if not wanted.names and stated is None:
+def _filled_right(cells: Row, above: Row, below: Row) -> list[str]:
+    """A heading reaches over the empty cells to its right, while there is a name below and no new heading above."""
+    filled = list(cells)
+    for at in range(1, len(filled)):
+        if not filled[at].strip() and below[at].strip() and below[at - 1].strip() and above[at] == above[at - 1]:
+            filled[at] = filled[at - 1]
+    return filled
+
+
+def _joined_names(rows: Sequence[Row], *, fill: bool) -> list[str]:
+    """The names in several rows as one row. A heading that is merged downwards counts once."""
+    width = max(map(len, rows))
+    levels = [[*row, *[""] * (width - len(row))] for row in rows]
+    names = [""] * width
+    for level, cells in enumerate(levels):
+        if fill and level + 1 < len(levels):
+            cells = _filled_right(cells, names, levels[-1])
+        for at, cell in enumerate(cells):
+            if level == 0 or cell != levels[level - 1][at]:
+                names[at] = f"{names[at]} {cell}".strip()
+    return names
+
+
+def _candidate(number: int, cells: Row, wanted: Wanted) -> Header:
+    found = wanted.positions(cells).keys()
+    complete = wanted.required <= found and len(found) >= len(wanted.required) + wanted.needs_one_more
+    return Header(number, cells, complete, (complete, len(found), _filled(cells)))
+
+
+def find_header(rows: Iterable[Row], wanted: Wanted, stated: Sequence[int], *, fill: bool = True) -> Header:
+    """The first row that holds the required columns; failing that, the one that comes closest.
+
+    `fill` is for files that do not say which headings are merged.
+    """
+    if stated:
+        head = list(islice(rows, stated[-1]))
+        if len(head) < stated[-1]:
+            return Header(stated[-1], [], False, (-1,))
+        named = [head[number - 1] for number in stated]
+        return _candidate(stated[-1], named[0] if len(named) == 1 else _joined_names(named, fill=fill), wanted)
+    if not wanted.names:
         return _guess(list(islice(rows, limits.HEADER_SEARCH_ROWS)))
-    best = Header(stated or 1, [], False, (-1,))
-    for number, cells in islice(enumerate(rows, 1), (stated or 1) - 1, stated or limits.HEADER_SEARCH_ROWS):
-        found = wanted.positions(cells).keys()
-        complete = wanted.required <= found and len(found) >= len(wanted.required) + wanted.needs_one_more
-        candidate = Header(number, cells, complete, (complete, len(found), _filled(cells)))
-        if complete:
+    best = Header(1, [], False, (-1,))
+    for number, cells in enumerate(islice(rows, limits.HEADER_SEARCH_ROWS), 1):
+        candidate = _candidate(number, cells, wanted)
+        if candidate.complete:
             return candidate
         best = max(best, candidate, key=lambda header: header.fit)
     return best

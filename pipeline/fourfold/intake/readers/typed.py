@@ -1,4 +1,4 @@
-"""Sources whose cells have types: Parquet, DataFrames and rows typed in the spec. All become text, exactly."""
+"""Cells that have types, turned into text exactly; and the two sources that are no file: DataFrames and typed rows."""
 
 import datetime
 import hashlib
@@ -31,19 +31,28 @@ def cell_text(value: object) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float | np.floating):
-        if value != value or (float(value).is_integer() and abs(float(value)) < 1e18):
-            return "" if value != value else str(int(value))
+        if np.isnan(value):
+            return ""
+        if float(value).is_integer() and abs(float(value)) < 1e18:
+            return str(int(value))
         return re.sub(_LIKE_THOUSANDS, r"\g<1>0", str(value))
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     return str(value)
 
 
+def shown_text(value: object) -> str:
+    """A spreadsheet shows and exports 3.3/3 as 1.1, though it stores 1.0999999999999999."""
+    if isinstance(value, float) and (short := float(f"{value:.15g}")) == float(f"{value:.12g}") and abs(value) < 1e12:
+        return cell_text(short)
+    return cell_text(value)
+
+
 def _texts(values: Sequence[object]) -> pa.ChunkedArray:
     return pa.chunked_array([pa.array([cell_text(value) for value in values], pa.string())])
 
 
-def _arrow_texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
+def arrow_texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
     kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
     if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         text = pc.cast(pc.cast(column, kind), pa.string())
@@ -56,7 +65,7 @@ def _arrow_texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return _texts(column.to_pylist())
 
 
-def _table(
+def typed_table(
     reading: FileReading, source: Source, names: Sequence[str], columns: Mapping[int, pa.ChunkedArray], wanted: Wanted
 ) -> TextTable:
     """`columns` holds the wanted ones by position. Rows count from 1, as there is no header row."""
@@ -68,24 +77,8 @@ def _table(
     return replace(table, header=tuple(names))
 
 
-def _positions(names: Sequence[str], wanted: Wanted) -> list[int]:
+def wanted_positions(names: Sequence[str], wanted: Wanted) -> list[int]:
     return sorted({position for found in wanted.positions(names).values() for position in found})
-
-
-def read_parquet(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
-    import pyarrow.parquet
-
-    try:
-        parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
-        names = parquet.schema_arrow.names
-        positions = _positions(names, wanted)
-        check_size(file, parquet.metadata.num_rows, len(names))
-        table = parquet.read(list(dict.fromkeys(names[at] for at in positions)))
-        table.validate(full=True)
-        columns = {at: _arrow_texts(table.column(table.column_names.index(names[at]))) for at in positions}
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-        raise refusal(file, f"this Parquet file cannot be read ({error})", "Export it again.") from None
-    return _table(FileReading(file, "Parquet", 0), source, names, columns, wanted)
 
 
 def read_frame(frame: pd.DataFrame, name: str, source: Source, wanted: Wanted) -> TextTable:
@@ -94,13 +87,13 @@ def read_frame(frame: pd.DataFrame, name: str, source: Source, wanted: Wanted) -
     check_size(name, *frame.shape)
     names = [str(column) for column in frame.columns]
     columns = {}
-    for position in _positions(names, wanted):
+    for position in wanted_positions(names, wanted):
         series = frame.iloc[:, position]
         plain = isinstance(series.dtype, pd.StringDtype) or (
             isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf"
         )
-        columns[position] = _arrow_texts(pa.table({"": series})[0]) if plain else _texts(series.tolist())
-    return _table(FileReading(name, "DataFrame", 0), source, names, columns, wanted)
+        columns[position] = arrow_texts(pa.table({"": series})[0]) if plain else _texts(series.tolist())
+    return typed_table(FileReading(name, "DataFrame", 0), source, names, columns, wanted)
 
 
 def digest(table: TextTable) -> str:
@@ -114,7 +107,7 @@ def digest(table: TextTable) -> str:
 def read_inline(rows: Sequence[Mapping[str, Any]], name: str, source: Source, wanted: Wanted) -> TextTable:
     names = list(dict.fromkeys(key for row in rows for key in row))
     columns = {at: _texts([row.get(names[at]) for row in rows]) for at in range(len(names))}
-    table = _table(FileReading(name, "rows in the spec", 0), source, names, columns, wanted)
+    table = typed_table(FileReading(name, "rows in the spec", 0), source, names, columns, wanted)
     # A misspelt name in one row would otherwise make that row's value missing.
     for key in names:
         if not wanted.positions([key]) and any(key not in row for row in rows):

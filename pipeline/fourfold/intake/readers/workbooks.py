@@ -1,33 +1,32 @@
-"""XLSX, XLS and ODS."""
+"""Workbooks: choosing sheets, and reading their values."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from fourfold import limits
-from fourfold.errors import refusal
-from fourfold.intake.readers.header import Wanted, check_size, find_header
-from fourfold.intake.readers.rows import Body, text_table, transposed
-from fourfold.intake.readers.typed import cell_text
-from fourfold.intake.table import TextTable
+from fourfold.errors import Problems, refusal
+from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
+from fourfold.intake.readers.markup import EPOCH_1900, Cell, Markup, SheetMarkup
+from fourfold.intake.readers.ods import ods_markup
+from fourfold.intake.readers.packed import unpack
+from fourfold.intake.readers.rows import Body, NoRows, text_table, transposed
+from fourfold.intake.readers.sheet_cautions import sheet_cautions, uncalculated
+from fourfold.intake.readers.typed import shown_text
+from fourfold.intake.readers.xlsx import xlsx_markup
+from fourfold.intake.table import NO_VALUE, TextTable
 from fourfold.results.cohort_summary import FileReading
-from fourfold.spec.datasets import Source
+from fourfold.results.record import Caution
+from fourfold.spec.datasets import EVERY_SHEET, Source
 from fourfold.text import fold, hint, listed, quote
-
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_ERROR_CELL = re.compile(rb'(<c [^>]*?)t="e"')
-_BARE_FORMULA = re.compile(rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
-_UNCALCULATED = rb'<c \1 t="str"><v>(a formula that was never calculated)</v></c>'
-_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([ /][^>]*)?>")
-_ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,18})"')
 
 
 @contextmanager
@@ -42,6 +41,8 @@ def _damage_refused(file: str) -> Iterator[None]:
         RuntimeError,
         OSError,
         ValueError,
+        LookupError,
+        ElementTree.ParseError,
     )
     try:
         yield
@@ -52,96 +53,129 @@ def _damage_refused(file: str) -> Iterator[None]:
         raise refusal(file, f"this workbook cannot be read ({error})", mend) from None
 
 
-def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
-    rows, last = 0, b""
-    for cell in _FILLED_CELL.finditer(sheet):
-        rows, last = max(rows, int(cell[2])), max(last, cell[1].rjust(3, b"@"))
-    return rows, sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(last)))
+def _markup(content: bytes, file: str) -> Markup:
+    if not content.startswith(b"PK"):
+        from fourfold.intake.readers.xls import xls_markup
+
+        return xls_markup(content)
+    parts = unpack(content, file)
+    if "content.xml" in parts:
+        return ods_markup(content, parts, file)
+    if "xl/workbook.xml" in parts:
+        return xlsx_markup(content, parts)
+    if "xl/workbook.bin" in parts:
+        return Markup("XLSX", content, EPOCH_1900, {})
+    raise refusal(file, "this is a ZIP archive or a document, not a workbook", "Unpack it, and name the file of data.")
 
 
-def _ods_extent(content: bytes) -> tuple[int, int]:
-    rows = columns = row = column = 0
-    for part in _ODS_PART.finditer(content):
-        times = int(repeat[1]) if (repeat := _ODS_REPEAT.search(part[0])) else 1
-        if part[1] == b"table":
-            row = 0
-        elif part[1] == b"table-row":
-            row, column = row + times, 0
-        else:
-            column += times
-            if b"value-type" in part[0]:
-                rows, columns = max(rows, row), max(columns, column)
-    return rows, columns
+class Workbook:
+    def __init__(self, content: bytes, file: str) -> None:
+        self.file = file
+        with _damage_refused(file):
+            self._markup = _markup(content, file)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._markup.content))
+            self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self._sheets: dict[str, CalamineSheet] = {}
+
+    def _markup_of(self, name: str) -> SheetMarkup:
+        return self._markup.sheets.get(name) or SheetMarkup()
+
+    def _rows(self, name: str, most: int | None = None) -> tuple[list[list[str]], list[tuple[Cell, Cell]]]:
+        """The cells and the merged ranges. A cell that is merged downwards holds its value in each of its rows."""
+        markup = self._markup_of(name)
+        with _damage_refused(self.file):
+            if name not in self._sheets:
+                self._sheets[name] = self._book.get_sheet_by_name(name)
+            sheet = self._sheets[name]
+            rows = [[shown_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False, nrows=most)]
+        for row, column in markup.errors:
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = NO_VALUE
+        merged = sheet.merged_cell_ranges or markup.merged
+        for (top, left), (bottom, _) in merged:
+            for cells in rows[top + 1 : bottom + 1]:
+                cells[left : left + 1] = rows[top][left : left + 1]
+        return rows, merged
+
+    def header(self, name: str, source: Source, wanted: Wanted) -> Header:
+        rows, merged = self._rows(name, max(source.header_row, default=limits.HEADER_SEARCH_ROWS))
+        headings = [(first, last) for first, last in merged if first[0] + 1 in source.header_row[:-1]]
+        for (top, left), (bottom, right) in headings:
+            for cells in rows[top : bottom + 1]:
+                cells[left : right + 1] = cells[left : left + 1] * len(cells[left : right + 1])
+        return find_header(
+            rows, wanted, source.header_row, fill=not any(first[1] < last[1] for first, last in headings)
+        )
+
+    def table(self, name: str, header: Header, source: Source, wanted: Wanted) -> TextTable:
+        markup, place = self._markup_of(name), f"{self.file}, sheet {quote(name)}"
+        check_size(place, *markup.extent, limits.SHEET_CELLS)
+        if not "".join(header.cells).strip():
+            raise refusal(place, "there is no row of column names", "Check the sheet, and header_row if it is set.")
+        rows = self._rows(name)[0][header.number :]
+        cells = [pa.chunked_array([column]) for column in transposed(rows, len(header.cells))]
+        body = Body(cells, np.arange(len(rows), dtype=np.int32) + header.number + 1)
+        reading = FileReading(self.file, self._markup.form, 0, sheet=name, header_row=header.number)
+        table = text_table(reading, source, header, body, wanted)
+        columns = {column: at[0] for column, at in wanted.positions(header.cells).items()}
+        problems = tuple(uncalculated(table, markup, columns)) if wanted.names else ()
+        cautions = tuple(sheet_cautions(table, markup, columns))
+        return replace(
+            table, problems=table.problems + problems, cautions=table.cautions + cautions, epoch=self._markup.epoch
+        )
+
+    def named(self, stated: Sequence[str]) -> list[str]:
+        by_fold = {fold(name): name for name in self.names}
+        for name in stated:
+            if fold(name) not in by_fold:
+                raise refusal(self.file, f"there is no sheet {quote(name)}", hint(name, self.names))
+        return [name if name in self.names else by_fold[fold(name)] for name in stated]
 
 
-def _check_packed(content: bytes, file: str) -> str:
-    """The format of a zipped workbook. Its size is checked first, as the reader would lay out every empty cell."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked, most = sum(entry.file_size for entry in archive.infolist()), limits.UNPACKED_WORKBOOK_BYTES
-        if unpacked > most:
-            found = f"the workbook unpacks to {unpacked // 2**20:,} MB, and the limit is {most // 2**20:,} MB"
-            raise refusal(file, found, "Save the sheet of data as CSV.")
-        for name in archive.namelist():
-            if name == "content.xml" or _WORKSHEET.fullmatch(name):
-                extent = _ods_extent if name == "content.xml" else _xlsx_extent
-                check_size(file, *extent(archive.read(name)), limits.SHEET_CELLS)
-        return "ODS" if "content.xml" in archive.namelist() else "XLSX"
-
-
-def _with_errors_as_text(content: bytes) -> bytes:
-    """The reader gives an empty cell for #DIV/0!, and for a formula that was never calculated. Have it give text."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = {name: archive.read(name) for name in archive.namelist() if _WORKSHEET.fullmatch(name)}
-        changed = {
-            name: _ERROR_CELL.sub(rb'\1t="str"', _BARE_FORMULA.sub(_UNCALCULATED, xml)) for name, xml in sheets.items()
-        }
-        if changed == sheets:
-            return content
-        with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
-            for name in dict.fromkeys(archive.namelist()):
-                copy.writestr(name, changed.get(name) or archive.read(name))
-    return packed.getvalue()
-
-
-def _shown(value: object) -> str:
-    """A spreadsheet shows and exports 3.3/3 as 1.1, though it stores 1.0999999999999999."""
-    if isinstance(value, float) and (short := float(f"{value:.15g}")) == float(f"{value:.12g}") and abs(value) < 1e12:
-        return cell_text(short)
-    return cell_text(value)
-
-
-def _rows(sheet: CalamineSheet, most: int | None = None) -> list[list[str]]:
-    """A cell that is merged downwards holds its value in each of its rows."""
-    rows = [[_shown(value) for value in row] for row in sheet.to_python(skip_empty_area=False, nrows=most)]
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            row[left : left + 1] = rows[top][left : left + 1]
-    return rows
-
-
-def read_workbook(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
-    with _damage_refused(file):
-        form = _check_packed(content, file) if content.startswith(b"PK") else "XLS"
-        book = CalamineWorkbook.from_filelike(io.BytesIO(_with_errors_as_text(content) if form == "XLSX" else content))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if source.sheet is not None:
-            if not (named := [name for name in names if fold(name) == fold(source.sheet)]):
-                raise refusal(file, f"there is no sheet {quote(source.sheet)}", hint(source.sheet, names))
-            names = named
-        sheets = {name: book.get_sheet_by_name(name) for name in names}
-        searched = source.header_row or limits.HEADER_SEARCH_ROWS
-        heads = {name: _rows(sheet, searched) for name, sheet in sheets.items()}
-    headers = {name: find_header(head, wanted, source.header_row) for name, head in heads.items()}
+def _only_sheet(book: Workbook, headers: Mapping[str, Header], wanted: Wanted) -> str:
     complete = [name for name, header in headers.items() if header.complete]
     if len(complete) > 1 and wanted.names:
         found = f"the sheets {listed(map(quote, complete), most=8)} each have the study's columns"
-        raise refusal(file, found, f"Say which one holds the data, as in sheet = {quote(complete[0])}.")
+        mend = f'Say which one holds the data, as in sheet = {quote(complete[0])}, or stack them all with sheet = "*".'
+        raise refusal(book.file, found, mend)
     name = max(headers, key=lambda name: headers[name].fit, default=None)
     if name is None or not "".join(headers[name].cells).strip():
-        raise refusal(file, "no sheet has a row of column names", "Check the file, and header_row if it is set.")
-    header = headers[name]
-    with _damage_refused(file):
-        rows = _rows(sheets[name])[header.number :]
-    columns = [pa.chunked_array([column]) for column in transposed(rows, len(header.cells))]
-    body = Body(columns, np.arange(len(rows), dtype=np.int32) + header.number + 1)
-    return text_table(FileReading(file, form, 0, sheet=name, header_row=header.number), source, header, body, wanted)
+        raise refusal(book.file, "no sheet has a row of column names", "Check the file, and header_row if it is set.")
+    return name
+
+
+def _every_sheet(book: Workbook, headers: Mapping[str, Header], source: Source, wanted: Wanted) -> list[TextTable]:
+    """A sheet with at least half of the columns is meant to be data, so the rest are asked for, and it is not lost."""
+    tables, passed_over = [], []
+    for name, header in headers.items():
+        found = wanted.required & wanted.positions(header.cells).keys()
+        if header.complete or (found and 2 * len(found) >= len(wanted.required)):
+            with suppress(NoRows):
+                tables.append(book.table(name, header, source, wanted))
+        elif "".join(header.cells).strip():
+            passed_over.append(name)
+    if not tables:
+        name = _only_sheet(book, headers, Wanted())
+        return [book.table(name, headers[name], source, wanted)]
+    if passed_over:
+        names = listed(map(quote, passed_over), most=8)
+        message = f"In {book.file}, these sheets lack the study’s columns and were not read: {names}."
+        caution = Caution("unused-rows", f"{message} Listing the others under sheet settles this.")
+        tables[0] = replace(tables[0], cautions=(*tables[0].cautions, caution))
+    return tables
+
+
+def read_workbook(content: bytes, file: str, source: Source, wanted: Wanted) -> list[TextTable]:
+    book = Workbook(content, file)
+    if source.sheet and EVERY_SHEET not in source.sheet:
+        problems, tables = Problems(), []
+        for name in book.named(source.sheet):
+            with problems.gathering():
+                tables.append(book.table(name, book.header(name, source, wanted), source, wanted))
+        problems.raise_if_any()
+        return tables
+    headers = {name: book.header(name, source, wanted) for name in book.names}
+    if source.sheet:
+        return _every_sheet(book, headers, source, wanted)
+    name = _only_sheet(book, headers, wanted)
+    return [book.table(name, headers[name], source, wanted)]

@@ -1,309 +1,245 @@
-"""From rows to subjects: identifiers, long files, joins and repeats."""
+"""From rows to subjects: everyone in any of a dataset's files, and each column across those files."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from fourfold.errors import Problem, Problems, refusal
-from fourfold.intake.checking.validation import failures, never
+from fourfold.errors import InputError, Problem, Problems, refusal
 from fourfold.intake.needs import Needs
-from fourfold.intake.readers.files import Stack
-from fourfold.intake.readers.footers import TOTAL
-from fourfold.intake.table import MOST_SHOWN, Mask, TextTable, as_mask, is_blank, rows_named
-from fourfold.intake.values.column import Column, Piece
-from fourfold.results.cohort_summary import FileReading
+from fourfold.intake.shaping import joins, long
+from fourfold.intake.shaping.file import File
+from fourfold.intake.shaping.identifiers import Identifiers
+from fourfold.intake.table import Mask, Stack, TextTable, rows_named
+from fourfold.intake.values.column import Column
+from fourfold.intake.values.computed import Layout
 from fourfold.results.record import Caution
+from fourfold.spec.datasets import SplitCount
+from fourfold.spec.derived import columns_in
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, fold, listed, nearest, quote, token_key
-
-_NO_IDENTIFIER = r"(#?n/?a|nan|null|none|unknown|[-.?])"
-_ID_RULES = [
-    never(
-        "absent",
-        "has an identifier",
-        "there is no identifier",
-        "Give every row one. If this row is a total or a note, delete it or set last_row.",
-    ),
-    never("total", "not a total", "{} looks like a total, not a sample", "Delete the row, or exclude it with equals."),
-    never(
-        "rounded",
-        "not rounded by a spreadsheet",
-        "{} is a long number that a spreadsheet has rounded, so samples can no longer be told apart",
-        "Export the data again with this column formatted as text.",
-    ),
-    never(
-        "repeated",
-        "unique",
-        "{} is given more than once",
-        (
-            "If these are different samples, correct the identifier. If they are retests, say which counts: "
-            'repeats = "first", "last" or "first-valid".'
-        ),
-    ),
-]
+from fourfold.text import fold, listed, nearest, quote
 
 
-def identifier_keys(texts: pa.Array | pa.ChunkedArray, *, case_matters: bool) -> pa.Array | pa.ChunkedArray:
-    """Identifiers stay text, so 007 is not 7; only spacing, accents' encoding and letter case are evened out."""
-    keys = pc.utf8_trim_whitespace(texts)
-    if not pc.all(pc.string_is_ascii(keys)).as_py():
-        keys = pc.replace_substring_regex(pc.utf8_normalize(keys, "NFD"), r"[\x{200b}\x{feff}]", "")
-        keys = pc.replace_substring_regex(pc.replace_substring(keys, "\xa0", " "), "[−–‐‑]", "-")
-    return keys if case_matters else pc.utf8_lower(keys)
-
-
-@dataclass(frozen=True)
-class _File:
-    """A table with each row's subject. In a long file, `test` is the place of the row's test among `tests`, or −1."""
-
-    table: TextTable
-    stack: int
-    subject: Ints
-    tests: tuple[str, ...] = ()
-    test: Ints | None = None
+def _split(table: TextTable, count: SplitCount, needs: Needs) -> TextTable:
+    """Each row twice: first for those of its subjects who get 1 in the new column, and then for the rest."""
+    rows = np.arange(2 * len(table.numbers))
+    cells = pa.array(["1", "0"]).take(rows % 2)
+    return table.taking(rows // 2).with_column(needs.spellings_of(count.column), count.column, cells)
 
 
 class Subjects:
-    """Everyone in any of a dataset's files, numbered from 0."""
+    """Subjects are numbered from 0, and so are the rows of all `files`, end to end.
+
+    A file that is joined on another column than the identifier has no rows of its own: it adds columns to the others'.
+    """
 
     def __init__(self, needs: Needs, stacks: Sequence[Stack]) -> None:
-        self.needs, self.dataset = needs, needs.dataset
+        self.needs, self.dataset, self._stacks = needs, needs.dataset, stacks
         self.cautions: list[Caution] = []
-        self.repeat_rows = 0
-        tables = [(index, table) for index, stack in enumerate(stacks) for table in stack]
-        self._require_shaping_columns([table for _, table in tables])
-        self._starts = np.cumsum([0, *(len(table.numbers) for _, table in tables)])
-        self._subject, self.count = np.arange(self._starts[-1], dtype=np.int32), int(self._starts[-1])
-        if self.dataset.id:
-            self._ids = pa.chunked_array(
-                [chunk for _, table in tables for chunk in table.columns[self.dataset.id].chunks], pa.string()
-            )
-            self._number_by_identifier()
-        self.files = [
-            self._pivoted(_File(table, stack, self._subject[start:end]))
-            for (stack, table), start, end in zip(tables, self._starts, self._starts[1:], strict=False)
-        ]
+        # Under first-complete, which of a column's entries are in each subject's chosen row.
+        self.chosen_entries: Callable[[str, Column], Mask | None] | None = None
+        self._kept: dict[str, Column] = {}
+        self._require_arranging_columns([table for stack in stacks for table in stack])
+        self.files = self._numbered_files()
+        self.tables = [file.table for file in self.files]
+        self._looked_up: list[File] = []
+        for index, join in enumerate(self.dataset.join, 1):
+            if on := self.dataset.key_of(join):
+                self._look_up(index, on)
 
-    def _require_shaping_columns(self, tables: Sequence[TextTable]) -> None:
-        problems = Problems()
+    def _require_arranging_columns(self, tables: Sequence[TextTable]) -> None:
+        problems, arranging = Problems(), self.dataset.arranging_columns
         for table in tables:
-            long = table.source.long
-            shaping = filter(None, [self.dataset.id, long and long.test, long and long.value])
-            if any(name not in table.columns for name in shaping):
-                required = self.needs.wanted_from(table.source).required
-                problems.extend(self.absence(name, [table]) for name in sorted(required) if name not in table.columns)
+            absent = sorted(self.needs.wanted_from(table.source).required - table.columns.keys())
+            if any(name in arranging for name in absent):
+                problems.extend(self.absence(name, [table]) for name in absent)
         problems.raise_if_any()
 
-    def _number_by_identifier(self) -> None:
-        encoded = pc.dictionary_encode(
-            identifier_keys(self._ids, case_matters=self.dataset.id_case_matters)
-        ).combine_chunks()
-        self._keys, self._key_of_row = encoded.dictionary, encoded.indices.to_numpy()
-        self._subject, self.count = self._key_of_row, len(self._keys)
-        # Rows without an identifier are not one sample: each is an error of its own, unless it is excluded.
-        if (nameless := is_blank(self._keys)[self._subject]).any():
-            numbered = np.where(nameless, self.count + np.cumsum(nameless), self._subject)
-            distinct, self._subject = np.unique(numbered, return_inverse=True)
-            self.count = len(distinct)
-
-    def _pivoted(self, file: _File) -> _File:
-        table, long = file.table, file.table.source.long
-        if long is None:
-            return file
-        encoded = pc.dictionary_encode(table.columns[long.test]).combine_chunks()
-        written, code = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-        names = {
-            token_key(alias): name for name in self.needs.columns for alias in self.needs.names_in(table.source, name)
-        }
-        names = {key: name for key, name in names.items() if name not in (self.dataset.id, long.test)}
-        named = [names.get(token_key(text)) for text in written]
-        tests = tuple(dict.fromkeys(filter(None, named)))
-        test = np.array([tests.index(name) if name else -1 for name in named], dtype=int)[code]
-        unnamed = is_blank(table.columns[long.test]) & ~is_blank(table.columns[long.value])
-        if unnamed.any():
-            where = (
-                f"{table.place}, column {quote(table.titles[long.test])}, {rows_named(table.numbers[unnamed].tolist())}"
+    def _numbered_files(self) -> list[File]:
+        dataset = self.dataset
+        tables = [
+            (index, _split(table, dataset.split_count, self.needs) if dataset.split_count else table)
+            for index, stack in enumerate(self._stacks)
+            for table in stack
+            if not dataset.key_of(table.source)
+        ]
+        self._starts = np.cumsum([0, *(len(table.numbers) for _, table in tables)])
+        rows = np.arange(self._starts[-1], dtype=np.int32)
+        self.subject_of_row: Ints = rows
+        self.count, self._ids = len(rows), None
+        if dataset.id:
+            chunks = [chunk for _, table in tables for chunk in table.columns[dataset.id].chunks]
+            self._ids = Identifiers(
+                dataset.id, pa.chunked_array(chunks, pa.string()), case_matters=dataset.id_case_matters
             )
-            raise refusal(where, "there is a result, but no test is named", "Fill in the test on every row.")
-        others = [text.strip() for text, name in zip(written, named, strict=True) if not name and text.strip()]
-        if alike := [text for text in others[:1000] if nearest(text, tests)]:
-            message = (
-                f"In {table.place}, rows for {listed(map(quote, alike), most=5)} were "
-                "not used, as the spec has no such test."
-            )
-            self.cautions.append(Caution("unused-rows", f"{message} Check that none is a misspelling."))
-        set_aside = {**(table.reading.set_aside or {}), **({"other tests": int(np.sum(test < 0))} if others else {})}
-        table = replace(
-            table, header=(*table.header, *others[:50]), reading=replace(table.reading, set_aside=set_aside or None)
-        )
-        return replace(file, table=table, tests=tests, test=test)
+            self.subject_of_row, self.count = self._ids.subject, self._ids.count
+            if dataset.split_count:
+                self.subject_of_row, self.count = 2 * self.subject_of_row + rows % 2, 2 * self.count
+        files, tests = [], dict[str, int]()
+        for (stack, table), start, end in zip(tables, self._starts, self._starts[1:], strict=False):
+            file = File(table, stack, self.subject_of_row[start:end], rows[start:end])
+            if table.source.long:
+                file, cautions = long.spread(file, table.source.long, self.needs, tests)
+                self.cautions += cautions
+            files.append(file)
+        return files
 
-    @property
-    def readings(self) -> tuple[FileReading, ...]:
-        return tuple(file.table.reading for file in self.files)
+    def _look_up(self, index: int, on: str) -> None:
+        files = [*self.files, *self._looked_up]
+        first = next((file.stack for file in files if on in file.table.columns), 0)
+        hosts = [file for file in files if file.stack == first]
+        if lacking := [file.table for file in hosts if on not in file.table.columns]:
+            raise InputError(self.absence(on, lacking))
+        found = joins.look_up(hosts, self._stacks[index], index, on, case_matters=self.dataset.id_case_matters)
+        self._looked_up += found.files
+        self.tables += found.tables
+        self.cautions += found.cautions
 
-    def absence(self, name: str, tables: Sequence[TextTable]) -> Problem:
+    def without_rows(self, rows: Mask, reason: str) -> "Subjects":
+        if not rows.any():
+            return self
+        dropped = iter(np.split(rows, self._starts[1:-1]))
+        stacks = [
+            [table if self.dataset.key_of(table.source) else table.without(next(dropped), reason) for table in stack]
+            for stack in self._stacks
+        ]
+        return Subjects(self.needs, stacks)
+
+    def absence(self, name: str, tables: Sequence[TextTable] = ()) -> Problem:
+        tables = tables or self.tables
         sought = (*self.needs.names_in(tables[0].source, name), name)[0]
-        taken = {fold(title) for table in tables for title in table.titles.values()}
         header = list(dict.fromkeys(title for table in tables for title in table.header))
-        close = nearest(sought, [title for title in header if fold(title) not in taken])
-        mend = (
-            f"Did you mean {quote(close)}? "
-            if close
-            else f"The names found are {listed(map(quote, header), most=15)}. "
+        taken = {fold(title) for table in tables for title in table.titles.values()}
+        if name in self._read_by_formulas:
+            taken = set()  # a formula may well read a column that something else reads
+        close = nearest(sought, [title for title in [*header, *self.needs.derived.tables] if fold(title) not in taken])
+        hint = (
+            f"Did you mean {quote(close)}?" if close else f"The names found are {listed(map(quote, header), most=15)}."
         )
-        mend += (
-            "Correct the name in the spec, or give the dataset columns = "
-            f"{{ {quote(name)} = {quote(close or 'Name in file')} }}."
-        )
+        rename = f"columns = {{ {quote(name)} = {quote(close or 'Name in file')} }}"
+        mend = f"{hint} Correct the name in the spec, or give the dataset {rename}."
         return Problem(listed((table.place for table in tables), most=3), f"there is no column {quote(sought)}", mend)
 
     def has(self, name: str) -> bool:
-        return any(name in file.tests or name in file.table.columns for file in self.files)
+        return any(file.has(name) for file in (*self.files, *self._looked_up))
+
+    @cached_property
+    def _read_by_formulas(self) -> list[str]:
+        return columns_in(*self.needs.formulas)
+
+    def _across_files(self, name: str, *, optional: bool) -> Column:
+        files = [*self.files, *self._looked_up]
+        pieces = [file.piece(name) for file in files if file.has(name)]
+        if not pieces:
+            raise InputError(self.absence(name))
+        # Of stacked files all need the column, or one month's results would silently go missing.
+        holding = {piece.stack for piece in pieces}
+        gaps = [file.table for file in files if file.stack in holding and not file.has(name) and file.test is None]
+        if gaps and not optional:
+            raise InputError(self.absence(name, gaps))
+        if gaps:
+            places = listed(dict.fromkeys(table.place for table in gaps), most=3)
+            message = f"There is no column {quote(name)} in {places}, so it counts as missing there."
+            self.cautions.append(Caution("absent-column", message))
+        return Column(pieces, self.count, self.dataset, self.needs.repeats)
 
     def column(self, name: str, *, optional: bool = False) -> Column:
-        pieces, lacking = [], []
-        for file in self.files:
-            long = file.table.source.long
-            if long and name in file.tests:
-                pieces.append(
-                    Piece.of(
-                        file.table,
-                        long.value,
-                        file.stack,
-                        file.subject,
-                        np.asarray(file.test == file.tests.index(name)),
-                        name,
-                    )
-                )
-            elif name in file.table.columns:
-                pieces.append(Piece.of(file.table, name, file.stack, file.subject))
-            elif not long:
-                lacking.append(file)
-        # Of stacked files all need the column, or one month's results would silently go missing.
-        gaps = [file for file in lacking if any(piece.stack == file.stack for piece in pieces)]
-        if gaps and optional:
-            files = listed((file.table.place for file in gaps), most=3)
-            self.cautions.append(
-                Caution("absent-column", f"There is no column {quote(name)} in {files}, so it counts as missing there.")
-            )
-        elif gaps or not pieces:
-            problem = self.absence(name, [file.table for file in gaps or self.files])
-            raise refusal(problem.where, problem.found, problem.mend)
-        return Column(pieces, self.count, self.dataset)
+        column = self._kept.get(name) or self._across_files(name, optional=optional)
+        if name in self._read_by_formulas:  # only these are read often enough to be worth the memory
+            self._kept[name] = column
+        if self.chosen_entries:
+            return column.settled_by(column.repeats, self.chosen_entries(name, column))
+        return column
+
+    def input(self, name: str) -> Column:
+        """A column as formulas read it."""
+        column, rule = self.column(name), self.needs.repeats_of_input(name)
+        return column if rule == column.repeats else column.settled_by(rule)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(np.arange(self.count, dtype=np.int32), self.count, self.place_of, self.tables[0])
 
     def place(self, rows: Ints) -> str:
         """Where rows are, given their positions in all the files end to end."""
-        file_of = np.searchsorted(self._starts, rows, "right") - 1
-        tables = {index: self.files[index].table for index in np.unique(file_of)}
-        return listed(
-            (
+        file_of, places = np.searchsorted(self._starts, rows, "right") - 1, []
+        for index in np.unique(file_of):
+            table = self.files[index].table
+            places.append(
                 f"{table.place}, {rows_named(table.numbers[rows[file_of == index] - self._starts[index]].tolist())}"
-                for index, table in tables.items()
-            ),
-            most=3,
-        )
+            )
+        return listed(places, most=3)
+
+    def place_of(self, subjects: Ints) -> str:
+        return self.place(np.flatnonzero(np.isin(self.subject_of_row, subjects)))
+
+    @cached_property
+    def first_row(self) -> Ints:
+        first = np.zeros(self.count, dtype=np.int32)
+        first[self.subject_of_row[::-1]] = np.arange(len(self.subject_of_row))[::-1]
+        return first
 
     def identifiers(self) -> np.typing.NDArray[np.object_]:
         """Each subject's identifier, in the form in which identifiers match."""
-        key = np.zeros(self.count, dtype=np.int32)
-        key[self._subject] = self._key_of_row
-        return np.asarray(self._keys.take(key).to_numpy(zero_copy_only=False), dtype=object)
-
-    def rows_of(self, subjects: Mask) -> Ints:
-        return np.flatnonzero(subjects[self._subject])
+        assert self._ids is not None
+        keys = self._ids.keys.take(self._ids.key_of_row[self.first_row])
+        return np.asarray(keys.to_numpy(zero_copy_only=False), dtype=object)
 
     def names(self, subjects: Ints) -> list[str]:
         """Each subject's identifier or, with none, its row."""
-        first_row = np.zeros(self.count, dtype=int)
-        first_row[self._subject[::-1]] = np.arange(len(self._subject))[::-1]
-        names = self._ids.take(first_row[subjects]).to_pylist() if self.dataset.id else [""] * len(subjects)
-        return [name.strip() or self.place(first_row[[subject]]) for name, subject in zip(names, subjects, strict=True)]
+        rows = self.first_row[subjects]
+        names = self._ids.texts.take(rows).to_pylist() if self._ids else [""] * len(rows)
+        return [name.strip() or self.place(np.array([row])) for name, row in zip(names, rows, strict=True)]
 
-    def _repeated(self) -> Mask:
-        """The rows that share their subject, and in a long file their test, with another row of the same source."""
-        if self.count == len(self._subject):
-            return np.zeros(self.count, dtype=bool)
-        slots = []
-        names = self.needs.columns
+    @property
+    def have_several_rows(self) -> bool:
+        return self.count < len(self.subject_of_row)
+
+    @cached_property
+    def _repeated(self) -> tuple[Mask, int]:
+        """The rows that share their subject and source, and in a long file their test; and how many are surplus."""
+        if not self.have_several_rows:
+            return np.zeros(self.count, dtype=bool), 0
+        frames = []
         for file in self.files:
-            test = 0 if file.test is None else np.array([*map(names.index, file.tests), -1])[file.test]
-            slot = (file.subject.astype(np.int64) * len(self.files) + file.stack) * len(names) + test
-            slots.append(np.where(test < 0, -1, slot))
-        series = pd.Series(np.concatenate(slots))
-        self.repeat_rows = int((series.duplicated() & (series >= 0)).sum())
-        return np.asarray(series.duplicated(keep=False) & (series >= 0))
+            used = file.test is None or np.isin(file.test, [test for test, _ in file.spread.values()])
+            test = 0 if file.test is None else file.test
+            frames.append(pd.DataFrame({"subject": file.subject, "stack": file.stack, "test": test, "used": used}))
+        slots = pd.concat(frames, ignore_index=True)
+        return np.asarray(slots.duplicated(keep=False) & slots["used"]), int((slots.duplicated() & slots["used"]).sum())
+
+    @property
+    def repeat_rows(self) -> int:
+        return self._repeated[1]
 
     def check_identifiers(self, eligible: Mask) -> tuple[str, ...]:
         """Returns the names of the checks, all passed."""
-        repeated, problems = self._repeated(), Problems()
-        merging = self.count < len(self._subject)
-
-        shared = np.bincount(self._subject)[self._subject] > 1
-
-        def matching(pattern: str) -> Mask:
-            return np.asarray(as_mask(pc.match_substring_regex(self._keys, f"(?i)^{pattern}$"))[self._key_of_row])
-
-        facts = pd.DataFrame(
-            {
-                "absent": is_blank(self._keys)[self._key_of_row]
-                | (matching(_NO_IDENTIFIER) & shared if merging else shared),
-                "total": matching(f"{TOTAL}:?"),
-                "rounded": matching(r"\d([.,]\d+)?e\+\d+") & repeated if merging else repeated,
-                "repeated": repeated,
-            }
-        )[eligible[self._subject]]
-        rules = _ID_RULES if self.dataset.repeats == "error" else _ID_RULES[:-1]
-        for rule, rows in failures(facts, rules):
-            problems.extend(self._identifier_problems(rows, rule.found, rule.mend))
-        problems.raise_if_any()
-        if merging or self.dataset.join:
-            self.cautions += self._matching_cautions(eligible)
-        return tuple(rule.name for rule in rules)
-
-    def _identifier_problems(self, rows: Ints, found: str, mend: str) -> Iterator[Problem]:
-        keys = pd.unique(self._key_of_row[rows])
-        for key in keys[:MOST_SHOWN]:
-            these = rows[self._key_of_row[rows] == key]
-            spellings = list(dict.fromkeys(text.strip() for text in self._ids.take(these[:50]).to_pylist()))
-            case = " If letter case tells samples apart, set id_case_matters = true." * (len(spellings) > 1)
-            yield Problem(self.place(these), found.format(f"the {self.dataset.id} {quote(spellings[0])}"), mend + case)
-        if len(keys) > MOST_SHOWN:
-            rest = rows[np.isin(self._key_of_row[rows], keys[MOST_SHOWN:])]
-            yield Problem(
-                self.place(rest), f"the same goes for {counted(len(keys) - MOST_SHOWN, 'more identifier')}", mend
-            )
-
-    def _matching_cautions(self, eligible: Mask) -> Iterator[Caution]:
-        if len(pc.unique(identifier_keys(self._ids, case_matters=True))) > len(self._keys):
+        assert self._ids is not None
+        shared = np.bincount(self.subject_of_row)[self.subject_of_row] > 1
+        rows, unique = eligible[self.subject_of_row], self.needs.repeats == "error"
+        checks = self._ids.check(rows, shared, self._repeated[0], self.place, unique=unique)
+        if self.have_several_rows and self._ids.differ_in_case:
             message = "Identifiers that differ only in letter case were taken for the same sample"
-            yield Caution("id-case", f"{message}; id_case_matters = true keeps them apart.")
-        present = np.zeros((self.files[-1].stack + 1, self.count), dtype=bool)
+            self.cautions.append(Caution("id-case", f"{message}; id_case_matters = true keeps them apart."))
+        self.cautions += self._unmatched(eligible)
+        return checks
+
+    def _unmatched(self, eligible: Mask) -> Iterator[Caution]:
+        present = {file.stack: np.zeros(self.count, dtype=bool) for file in self.files}
         for file in self.files:
-            present[file.stack, file.subject] = True
-        own = self.files[0].table.place
-        for stack, joined in list(enumerate(present))[1:]:
-            other = next(file.table.place for file in self.files if file.stack == stack)
-            only_here, only_there = (
-                int(np.sum(one & eligible)) for one in (present[0] & ~joined, joined & ~present[0])
-            )
-            if only_here or only_there:
-                unmatched = self.names(np.flatnonzero(present[0] != joined)[:10_000])
-                zeros = len({re.sub(r"^0+|\.0$", "", name) for name in unmatched}) < len(unmatched)
-                advice = " Some differ only in zeros, which a spreadsheet may have dropped or added." * zeros
-                strays = [
-                    f"{count:,} only in {file}" for count, file in ((only_here, own), (only_there, other)) if count
-                ]
-                if not np.any(present[0] & joined):
-                    raise refusal(
-                        other,
-                        f"no {self.dataset.id} here is also in {own}",
-                        f"Write the identifiers alike in both files.{advice}",
-                    )
-                message = f"Not every sample was matched: {listed(strays)}."
-                yield Caution("unmatched", f"{message} They count as missing the other file’s results.{advice}")
+            present[file.stack][file.subject] = True
+        own, in_own = self.files[0].table.place, present.pop(0)
+        for stack, joined in present.items():
+            other = self._stacks[stack][0].place
+            only = [(own, in_own & ~joined & eligible), (other, joined & ~in_own & eligible)]
+            strays = [f"{int(subjects.sum()):,} only in {file}" for file, subjects in only if subjects.any()]
+            if not strays:
+                continue
+            advice = joins.advice_on_zeros(self.names(np.flatnonzero(in_own != joined)[:10_000]))
+            if not np.any(in_own & joined):
+                mend = f"Write the identifiers alike in both files.{advice}"
+                raise refusal(other, f"no {self.dataset.id} here is also in {own}", mend)
+            message = f"Not every sample was matched: {listed(strays)}."
+            yield Caution("unmatched", f"{message} They count as missing the other file’s results.{advice}")

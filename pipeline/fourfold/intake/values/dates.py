@@ -12,12 +12,24 @@ from fourfold.text import fold
 
 # How each month's name starts in English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (
-    "jan|ene|gen", "feb|fev", "mar|maa|mrt|mrz", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
-)  # fmt: skip
+    "jan|ene|gen",
+    "feb|fev",
+    "mar|maa|mrt|mrz",
+    "apr|avr|abr",
+    "may|mai|mag|mei",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aou|ago",
+    "sep|set",
+    "oct|okt|ott|out",
+    "nov",
+    "dec|dez|dic",
+)
 _TIME = re.compile(
     r"(t|,? |:)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[+-]\d\d:?(\d\d)?)?$", re.ASCII
 )
+# About 1927 to 2099. A smaller number is more likely a year or an age.
+_SERIAL_NUMBERS = range(10_000, 73_051)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _NUMERIC = re.compile(r"(\d{1,4})([./ -]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 
@@ -33,11 +45,13 @@ def _day(year: str, month: str | int, day: str) -> float:
         return np.nan
 
 
-def _readings(text: str) -> float | dict[str, float]:
+def _readings(text: str, epoch: int | None) -> float | dict[str, float]:
     """The day that a text stands for or, if that depends on the order, the day under each order."""
     text = _WEEKDAY.sub("", _TIME.sub("", fold(text)))
     if re.fullmatch(r"(19|20)\d{6}", text, re.ASCII):
         return _day(text[:4], text[4:6], text[6:])
+    if epoch is not None and re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII) and int(text[:5]) in _SERIAL_NUMBERS:
+        return epoch + int(text[:5])
     if numeric := _NUMERIC.fullmatch(text):
         first, mark, second, third = numeric.groups()
         if len(first) == 4:
@@ -53,9 +67,9 @@ def _readings(text: str) -> float | dict[str, float]:
     return _day(digits[0], month, digits[1]) if len(digits[0]) == 4 else _day(digits[1], month, digits[0])
 
 
-def parse_dates(texts: Sequence[str], stated: str | None) -> Numbers:
-    """The distinct texts of one column of one file, as ordinals."""
-    readings = [_readings(text) for text in texts]
+def parse_dates(texts: Sequence[str], stated: str | None, epoch: int | None = None) -> Numbers:
+    """The distinct texts of one column of one file, as ordinals. In a workbook, a number counts days from `epoch`."""
+    readings = [_readings(text, epoch) for text in texts]
 
     def under(order: str) -> list[float]:
         fallback = "ymd if stated" if stated == "ymd" else ""

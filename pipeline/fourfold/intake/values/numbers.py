@@ -1,5 +1,7 @@
 """Numbers as laboratories write them, parsed exactly, and never guessed."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,16 +19,24 @@ _GROUPED = {
     ",": r"^[+-]?([1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?$",
     ".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$",
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACED = r"^[+-]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?$"
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """`value` is NaN where the text is no number, or is `ambiguous` like 1,250."""
+    """`value` is NaN where the text is no number, or is `ambiguous` like 1,250.
+
+    A computed value that lies beyond every measured one is infinite, with the `bound` of its side.
+    """
 
     value: Floats
     bound: Ints
     ambiguous: Mask
+
+    @property
+    def beyond_all(self) -> Mask:
+        return np.asarray(np.isinf(self.value) & (np.sign(self.value) == np.sign(self.bound)))
 
 
 def _matches(texts: pa.Array, pattern: str) -> Mask:
@@ -48,25 +58,46 @@ def _is_decimal(
     return True if mark == "." and not (as_decimal or doubted) else None
 
 
-def _without_signs(texts: pa.Array, *, percent: bool) -> tuple[pa.Array, Ints]:
+def _without_unit(texts: pa.Array, unit: str) -> pa.Array:
+    spelt = re.escape(unicodedata.normalize("NFC", unit).strip()).replace("\\ ", " ?")
+    spelt = re.sub("[µμu](?=[a-zA-Z])", "[µμu]", spelt)
+    gap = " +" if unit.strip()[:1].isdigit() else " *"  # 5 10^9/L is not 510^9/L
+    return pc.replace_substring_regex(texts, rf"(?i)(\d){gap}{spelt}$", r"\1")
+
+
+def _without_signs(texts: pa.Array, unit: str | None, *, percent: bool) -> tuple[pa.Array, Ints]:
     bound = np.zeros(len(texts), dtype=np.int8)
     if not _matches(texts, r"[^\d.,-]").any():
         return texts, bound
+    if _matches(texts, r"[\x{ff01}-\x{ff5e}]").any():
+        # Full-width characters only: folding every kind would turn 10² into 102.
+        texts = pa.array([text.translate(_FULL_WIDTH) for text in texts.to_pylist()], pa.string())
     texts = pc.replace_substring_regex(texts, r"[\x{200b}\x{feff}]", "")
-    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(texts), r"[\x{a0}\x{202f}\x{2009}]", " ")
+    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(texts), r"[\x{a0}\x{202f}\x{2009}\x{3000}]", " ")
+    if unit and not percent:
+        texts = _without_unit(texts, unit)
     texts = pc.replace_substring_regex(texts, "[−–‐‑]", "-")
     texts = pc.replace_substring_regex(texts, r"(\d) ?[x×*] ?10\^([+-]?\d+)$", r"\1e\2")
     for sign, meaning in _SIGNS.items():
         bound[_matches(texts, f"^{sign} *[^=<> ]")] = meaning
     texts = pc.replace_substring_regex(texts, "^(<=|=<|>=|=>|[<>≤≥≦≧]) *", "")
-    return pc.replace_substring_regex(texts, r"(\d) ?%$", r"\1e-2") if percent else texts, bound
+    texts = pc.replace_substring_regex(texts, r"^1 ?: ?([1-9])", r"\1")  # a titre
+    if percent:
+        texts = pc.replace_substring_regex(texts, r"(\d) ?%$", r"\1e-2")
+    return texts, bound
 
 
 def parse_numbers(
-    texts: pa.Array, decimal: str | None, separator: str | None, *, doubt_points: bool = False, percent: bool = False
+    texts: pa.Array,
+    decimal: str | None,
+    separator: str | None,
+    *,
+    doubt_points: bool = False,
+    percent: bool = False,
+    unit: str | None = None,
 ) -> Numbers:
     """The distinct texts of one column of one file. What 1,250 means is settled by the others, or by `decimal`."""
-    texts, bound = _without_signs(texts, percent=percent)
+    texts, bound = _without_signs(texts, unit, percent=percent)
     plain, spaced = _matches(texts, _PLAIN), _matches(texts, _SPACED)
     grouped = {mark: _matches(texts, pattern) for mark, pattern in _GROUPED.items()}
     has = {mark: as_mask(pc.match_substring(texts, mark)) for mark in _GROUPED}
@@ -91,5 +122,9 @@ def parse_numbers(
 
 def possible_range(value: Floats, bound: Ints) -> tuple[Floats, Floats]:
     """The least and the greatest that each value can be."""
-    least = np.where(bound == ABOVE, np.nextafter(value, np.inf), np.where(bound < EXACT, -np.inf, value))
-    return least, np.where(bound == BELOW, np.nextafter(value, -np.inf), np.where(bound > EXACT, np.inf, value))
+    least, greatest = value.copy(), value.copy()
+    if bound.any():
+        least[bound < EXACT], greatest[bound > EXACT] = -np.inf, np.inf
+        least[bound == ABOVE] = np.nextafter(value[bound == ABOVE], np.inf)
+        greatest[bound == BELOW] = np.nextafter(value[bound == BELOW], -np.inf)
+    return least, greatest

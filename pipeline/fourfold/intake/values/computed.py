@@ -1,0 +1,95 @@
+"""A column that no file holds. It is checked and read like any other."""
+
+import datetime
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fourfold.intake.readers.typed import cell_text
+from fourfold.intake.table import NO_VALUE, Mask, TextTable
+from fourfold.intake.values.column import Column
+from fourfold.intake.values.numbers import ABOVE, AT_LEAST, AT_MOST, BELOW, EXACT, Numbers
+from fourfold.intake.values.piece import Piece
+from fourfold.intake.values.quantities import Quantity
+from fourfold.spec.datasets import Dataset
+from fourfold.stats.estimate import Ints
+from fourfold.text import Token, quote
+
+_SIGNS = {BELOW: "<", AT_MOST: "≤", AT_LEAST: "≥", ABOVE: ">"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Whose entries a computed column holds: the subject of each, and how to name their rows in a message."""
+
+    subject: Ints
+    subjects: int
+    place: Callable[[Ints], str]
+    table: TextTable
+
+
+class ComputedColumn(Column):
+    def __init__(self, title: str, layout: Layout, texts: pa.Array, code: Ints, numbers: Numbers | None = None) -> None:
+        # What the dataset says about reading files, such as missing = -9, is not about these values.
+        dataset = Dataset.model_construct()
+        table = replace(layout.table, source=dataset, labels={}, epoch=None)
+        piece = Piece(table, title, title, texts, code, layout.subject, layout.subject, layout.subject)
+        super().__init__([piece], layout.subjects, dataset)
+        self._layout, self._numbers = layout, numbers
+
+    def numbers(self, *, whole: bool = False, percent: bool = False, unit: str | None = None) -> Numbers:
+        return self._numbers or super().numbers(whole=whole, percent=percent, unit=unit)
+
+    def missing(self, declared: Collection[Token] = (), numbers: Numbers | None = None, *, dash: bool = True) -> Mask:
+        if self._numbers:
+            return np.isnan(self._numbers.value)
+        return super().missing(declared, numbers, dash=dash)
+
+    def place(self, entries: Ints) -> str:
+        return f"{self._layout.place(self.subject[entries])}, as computed for {quote(self.title)}"
+
+
+def column_of_tokens(title: str, layout: Layout, tokens: Sequence[Token], code: Ints) -> Column:
+    """A code of −1 is a missing value."""
+    texts = pa.array([*map(cell_text, tokens), NO_VALUE], pa.string())
+    return ComputedColumn(title, layout, texts, np.where(code < 0, len(tokens), code))
+
+
+def column_of_truths(title: str, layout: Layout, truths: Quantity) -> Column:
+    code = np.where(truths.known, truths.value, 2).astype(np.int32)
+    numbers = Numbers(np.array([0, 1, np.nan]), np.zeros(3, dtype=np.int8), np.zeros(3, dtype=bool))
+    return ComputedColumn(title, layout, pa.array(["FALSE", "TRUE", NO_VALUE]), code, numbers)
+
+
+def column_of_dates(title: str, layout: Layout, days: Quantity) -> Column:
+    distinct, code = np.unique(days.value, return_inverse=True)
+    dates = [datetime.date.fromordinal(int(day)).isoformat() for day in distinct[~np.isnan(distinct)]]
+    return column_of_tokens(title, layout, dates, code)
+
+
+def _limit_text(value: float, bound: int) -> str:
+    if np.isinf(value):
+        return "above the range" if value > 0 else "below the range"
+    return f"{_SIGNS[bound]}{value:.12g}"
+
+
+def column_of_numbers(title: str, layout: Layout, quantity: Quantity) -> Column:
+    quantity = quantity.cleaned()
+    code = np.full(len(quantity.value), -1, dtype=np.int32)
+    values, bounds, texts = [np.array([np.nan])], [np.zeros(1, dtype=np.int8)], [pa.array([NO_VALUE])]
+    for bound in (EXACT, *_SIGNS):
+        these = quantity.known & (quantity.bound == bound)
+        distinct, which = np.unique(quantity.value[these], return_inverse=True)
+        code[these] = which + sum(map(len, values))
+        values.append(distinct)
+        bounds.append(np.full(len(distinct), bound, dtype=np.int8))
+        if bound == EXACT:
+            texts.append(pc.cast(pa.array(distinct), pa.string()))
+        else:
+            texts.append(pa.array([_limit_text(value, bound) for value in distinct.tolist()], pa.string()))
+    value = np.concatenate(values)
+    numbers = Numbers(value, np.concatenate(bounds), np.zeros(len(value), dtype=bool))
+    return ComputedColumn(title, layout, pa.concat_arrays(texts), np.maximum(code, 0), numbers)
