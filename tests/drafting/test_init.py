@@ -4,12 +4,13 @@ import re
 import shutil
 import tomllib
 
+import openpyxl
 import pytest
 
 import fourfold
 from fourfold.drafting.draft import save_draft
 from fourfold.qualification.known_answers import CASES
-from support import ROOT, codes, command, table
+from support import ROOT, codes, command, record, table
 
 
 @pytest.mark.parametrize(
@@ -73,3 +74,84 @@ def test_n_is_a_count_only_in_a_table_of_counts(tmp_path):
         "PCR",
         ["n"],
     )
+
+
+def with_results(header, *columns):
+    rows = zip(*(column.split(",") for column in columns), strict=True)
+    return "\n".join([f"id,{header}", *(f"S{number},{','.join(row)}" for number, row in enumerate(rows))])
+
+
+@pytest.mark.parametrize(
+    ("name", "positive", "negative"),
+    [
+        ("diagnosis", "sepsis", "noSepsis"),
+        ("group", "TB", "non-TB"),
+        ("outcome", "Non-survivor", "Survivor"),
+        ("histology", "Melanoma", "No cancer"),
+        ("status", "HIV+", "HIV-"),
+        ("healthy", "no", "yes"),
+    ],
+)
+def test_a_negated_token_is_not_the_positive_one_however_rare(tmp_path, name, positive, negative):
+    spec = drafted(tmp_path, with_results(f"{name},level", ",".join([positive] * 3 + [negative]), "9,8,7,1"))
+    reference = spec["reference"]
+    assert (reference["positive"], reference["negative"], spec["tests"]["level"]["direction"]) == (
+        [positive],
+        [negative],
+        "higher",
+    )
+
+
+@pytest.mark.parametrize("header", ["kit A,kit B", "PCR,Culture", "Rapid,HIV status"])
+def test_in_doubt_the_candidates_for_the_reference_are_listed(tmp_path, header):
+    (data := tmp_path / "data.csv").write_text(with_results(header, "pos,neg,pos", "pos,neg,neg"))
+    text, names = save_draft(data, None, None, None)[1], header.split(",")
+    assert tomllib.loads(text)["reference"]["column"] == ""
+    assert all(f'#   "{name}", which holds' in text for name in names)
+    path, _ = save_draft(data, tmp_path / "stated.toml", None, None, names[1].upper())
+    assert table(fourfold.run(path).to_dict()) == [1, 1, 0, 1]
+    with pytest.raises(fourfold.InputError, match="--reference: there is no column"):
+        save_draft(data, tmp_path / "other.toml", None, None, "gold")
+
+
+def test_it_proposes_what_blanks_zeros_and_codes_mean(tmp_path):
+    columns = "pos,pos,neg,neg,?,neg", "18.2,22.5,,,30.1,", "19.5,24.1,0,0,31.7,0", "900,-9,12,-9,400,35"
+    spec = drafted(tmp_path, with_results("truth,N Ct,E Ct,load", *columns))
+    assert [spec["tests"][name]["above_range"] for name in ("n_ct", "e_ct")] == [[""], ["0"]]
+    assert spec["datasets"]["main"]["missing"][:3] == ["?", "-9", "NA"]
+    assert not {"suspect-code"} & codes(fourfold.run(tmp_path / "data.toml").to_dict())
+
+
+def cycler_tables():
+    """A made-up export: triplicate wells with two targets, a control sample and an empty well."""
+    samples = [("S1", 21.5, "pos"), ("S2", 28.5, "pos"), ("S3", "Undetermined", "neg"), ("NTC", "Undetermined", "")]
+    results = [["Well", "Omit", "Sample Name", "Target Name", "CT", "Ct Mean", "HIGHSD", "Culture"]]
+    for well, (name, ct, truth) in enumerate(sample for sample in samples for _ in range(3)):
+        for target, value in (("N gene", ct), ("RNase P", 25 + well / 10)):
+            results.append([well + 1, "false", name, target, value, well + 0.5, "YN"[well % 2], truth])
+    return {
+        "Sample Setup": [["Well", "Sample Name", "Target Name"], *([row[0], *row[2:4]] for row in results[1:])],
+        "Amplification Data": [["Well", "Cycle", "Target Name", "Rn"], *([1, n, "N gene", n / 7] for n in range(1100))],
+        "Results": [*results, [13, "false", "", "N gene", "Undetermined", "", "", ""]],
+        "Melt Curve Raw Data": [["Well", "Reading", "Temperature"], [1, 1, 60.5]],
+    }
+
+
+@pytest.mark.parametrize("form", ["txt", "xlsx"])
+def test_a_cyclers_export_is_drafted_from_its_results_and_runs(tmp_path, form):
+    data = tmp_path / f"plate.{form}"
+    if form == "txt":
+        lines = [line for name, rows in cycler_tables().items() for line in ([], [f"[{name}]"], *rows)]
+        data.write_text("* Block = 96\n" + "\n".join("\t".join(map(str, line)) for line in lines))
+    else:
+        book = openpyxl.Workbook()
+        for name, rows in cycler_tables().items():
+            sheet = book.create_sheet(name)
+            for row in [["Block", 96], [], *rows]:
+                sheet.append(row)
+        book.save(data)
+    path, text = save_draft(data, None, None, None)
+    spec = tomllib.loads(text)
+    assert (list(spec["tests"]), spec["datasets"]["main"]["repeats"]) == (["n_gene"], "mean")
+    found = fourfold.run(path).to_dict()
+    assert (record(found, "auc")["estimate"], found["flow"]["datasets"][0]["excluded"]) == (1, {"Control sample": 1})

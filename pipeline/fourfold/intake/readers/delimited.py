@@ -18,6 +18,7 @@ from fourfold.errors import refusal
 from fourfold.intake.readers.decoding import decode
 from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
 from fourfold.intake.readers.rows import Body, text_table, transposed
+from fourfold.intake.readers.sections import Section, sections_of
 from fourfold.intake.table import TextTable, as_mask, is_blank
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
@@ -182,6 +183,29 @@ def _with_spill_faults(body: Body, header: Header) -> Body:
     )
 
 
+def _find(text: bytes, source: Source, wanted: Wanted) -> tuple[str, Header, int]:
+    """The separator, the header, and the byte at which the rows under it start."""
+    searched = text if source.header_row else text[:_HEAD_BYTES]
+    most = max(source.header_row, default=0) + limits.HEADER_SEARCH_ROWS
+    head = list(islice(io.TextIOWrapper(io.BytesIO(searched), "utf-8", "ignore", newline="\n"), most))
+    separator, header, lines = _detect(head, source, wanted)
+    return separator, header, len("".join(head[:lines]).encode())
+
+
+def _has_the_columns(section: Section, source: Source, wanted: Wanted) -> bool:
+    return _detect([section.header_line], source.model_copy(update={"header_row": (1,)}), wanted)[1].complete
+
+
+def _end_of_section(sections: Sequence[Section], header: Header, source: Source, wanted: Wanted) -> int | None:
+    """Where the next section starts, if the header is a section's, and no later one could hold more of the data."""
+    later = [section for section in sections if section.header_row > header.number]
+    if not later or header.number not in [section.header_row for section in sections]:
+        return None
+    if wanted.names and any(_has_the_columns(section, source, wanted) for section in later):
+        return None
+    return later[0].start
+
+
 def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
     decoded = decode(content, file, source.encoding, wanted.words)
     text = decoded.utf8
@@ -190,13 +214,18 @@ def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) ->
             file, "this is a web page or XML, not a table", "Open it in a spreadsheet and save it as XLSX or CSV."
         )
     check_size(file, text.count(b"\n") - 1, 1)
-    head_text = io.StringIO(text[:_HEAD_BYTES].decode(errors="ignore"), newline="\n")
-    head = list(islice(head_text, max(source.header_row, default=0) + limits.HEADER_SEARCH_ROWS))
-    separator, header, lines = _detect(head, source, wanted)
+    sections = sections_of(text)
+    separator, header, start = _find(text, source, wanted)
+    if wanted.names and not header.complete and not source.header_row:
+        # The results may follow thousands of rows of raw readings.
+        rows = [section.header_row for section in sections if _has_the_columns(section, source, wanted)]
+        if rows:
+            separator, header, start = _find(text, source.model_copy(update={"header_row": (rows[0],)}), wanted)
     if not "".join(header.cells).strip():
         found = f"there are no column names in row {header.number}" if source.header_row else "the file is empty"
         raise refusal(file, found, "It needs a row of column names, and the data under it.")
-    start = len("".join(head[:lines]).encode())
+    end = _end_of_section(sections, header, source, wanted) or len(text)
+    text, later_rows = text[:end], sum(bool(line.strip()) for line in text[end:].splitlines())
     check_size(file, text.count(b"\n", start), len(header.cells))
     named = _without_row_names(text, start, separator, header, file)
     body = named or _body(text, start, separator, header, file)
@@ -206,7 +235,7 @@ def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) ->
     reading = FileReading(
         file, "text", 0, decoded.encoding, name, header_row=header.number, row_names=named is not None
     )
-    table = text_table(reading, source, header, body, wanted)
+    table = text_table(reading, source, header, body, wanted).counting_aside("in later sections", later_rows)
     if decoded.guessed and not all(pc.all(pc.string_is_ascii(column)).as_py() for column in table.columns.values()):
         message = f"{file} is not UTF-8 and was read as {decoded.encoding}. If a name looks wrong, set encoding."
         return replace(table, cautions=(*table.cautions, Caution("encoding", message)))

@@ -30,6 +30,14 @@ def _is_parquet(content: bytes) -> bool:
     return marked and (content.endswith(b"PAR1") or 0 in content[:999])
 
 
+def _package(content: bytes) -> str | None:
+    return next((form for form, start in _PACKAGES.items() if re.match(start, content)), None)
+
+
+def is_text(content: bytes) -> bool:
+    return not (is_workbook(content) or _is_parquet(content) or _package(content))
+
+
 def decompressed(content: bytes, file: str) -> bytes:
     if not content.startswith(b"\x1f\x8b"):
         return content
@@ -58,9 +66,8 @@ def read_tables(content: bytes, file: str, source: Source, wanted: Wanted) -> li
         from fourfold.intake.readers.parquet import read_parquet
 
         return [read_parquet(content, file, source, wanted)]
-    for form, start in _PACKAGES.items():
-        if re.match(start, content):
-            from fourfold.intake.readers.packages import read_package
+    if form := _package(content):
+        from fourfold.intake.readers.packages import read_package
 
-            return [read_package(content, file, form, source, wanted)]
+        return [read_package(content, file, form, source, wanted)]
     return [read_delimited(content, file, source, wanted)]

@@ -21,7 +21,7 @@ from fourfold.text import Token, counted, listed, quote, token_key
 
 NOBODY = -1
 _TAKING_ONE = ("first", "last", "first-valid")
-_MISSING = ("NA", "N/A", "#N/A", "NaN", "NULL", ".")
+USUALLY_MISSING = ("NA", "N/A", "#N/A", "NaN", "NULL", ".")
 
 
 def _joined(arrays: Sequence[Ints]) -> Ints:
@@ -111,7 +111,7 @@ class Column:
         for stated in (piece.table.source.missing, self._dataset.missing):
             if stated is not None:
                 return stated
-        return (*_MISSING, "-") if dash else _MISSING
+        return (*USUALLY_MISSING, "-") if dash else USUALLY_MISSING
 
     def missing(self, declared: Collection[Token] = (), numbers: Numbers | None = None, *, dash: bool = True) -> Mask:
         """A declared token is never missing; nor, among results, is a dash, which may mean negative."""
