@@ -63,6 +63,12 @@ class Inputs:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.files: list[InputFile] = []
+        self._held: dict[Path, bytes] = {}
+
+    def hold(self, name: str, content: bytes) -> Path:
+        """Has a file that is only in memory, such as a spec given as a dictionary, read as if it were in the folder."""
+        self._held[self.folder / name] = content
+        return self.folder / name
 
     def matches(self, pattern: str) -> list[tuple[str, Path]]:
         """The name and path of each file that the pattern stands for."""
@@ -89,6 +95,10 @@ class Inputs:
         return pattern
 
     def read(self, name: str, path: Path, role: Role, pattern: str) -> bytes:
+        if path in self._held:
+            content = self._held[path]
+            self.remember(InputFile(name, role, pattern, None, len(content), sha256(content)))
+            return content
         content = read_file(path, name, _MOST_BYTES.get(role, limits.ASSET_BYTES))
         self.remember(InputFile(name, role, pattern, path.resolve(), len(content), sha256(content)))
         return content

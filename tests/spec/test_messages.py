@@ -58,7 +58,7 @@ CASES = [
     (spec(path="dta.csv"), ["no such file", 'Did you mean "data.csv"?']),
     (spec(study="version = 1.10"), ["a text in quotes"]),
     (spec(study="date = '2 March'"), ["a date, such as"]),
-    (spec(study="id = “A”"), ["line 3", "curly quotes"]),
+    (spec(study='id = “A"'), ["line 3", "curly quotes"]),
     (spec(path="C:\\data\\x.csv"), ["forward slashes"]),
     (spec(bootstrap=10**6), ["at most 100,000"]),
     ("format = 2\n" + spec(), ["Upgrade fourfold"]),

@@ -2,9 +2,7 @@
 
 import codecs
 import re
-import tomllib
 from collections.abc import Mapping
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -14,6 +12,7 @@ from fourfold.spec.analyses import Accuracy, Roc
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
 from fourfold.spec.study import Spec
+from fourfold.spec.syntax import parse_toml
 from fourfold.text import hint, quote
 
 
@@ -28,31 +27,9 @@ def decode_text(content: bytes, file: str) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         mend = 'Save the file as UTF-8: in Notepad, "Save as", then "Encoding".'
-        raise refusal(f"{file}, line {line}", "a character here is not in the UTF-8 encoding", mend) from None
-
-
-def _syntax_hint(line: str, message: str) -> str:
-    if re.search("[“”‘’„]", line):
-        return 'Replace the curly quotes with straight ones: ".'
-    if "\xa0" in line:
-        return "The line holds a non-breaking space, as text pasted from Word often does. Type its spaces again."
-    if "\\" in line:
-        return 'Write paths with forward slashes, as in "data/results.csv", or in single quotes.'
-    if re.search(r"=\s*-?\d+,\d", line):
-        return "Write numbers with a decimal point."
-    if "overwrite" in message or "twice" in message:
-        return "A key or table is given twice. Several analyses or criteria each need double brackets: [[analyses]]."
-    return 'Text needs quotes, as in label = "RT-PCR"; a list needs brackets and commas; true and false are lower case.'
-
-
-def _parse(source: str, file: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(source)
-    except (ValueError, RecursionError) as error:
-        lines, at = source.rstrip("\n").split("\n"), re.search(r"at line (\d+)", str(error))
-        number = min(int(at[1]), len(lines)) if at else len(lines)
-        found = f"this is not valid TOML ({str(error).split(' (at ')[0]}): {lines[number - 1].strip()[:100]}"
-        raise refusal(f"{file}, line {number}", found, _syntax_hint(lines[number - 1], str(error))) from None
+        raise refusal(
+            f"{file}, line {line}", "a character here is in a legacy code page (ANSI), not in the UTF-8 encoding", mend
+        ) from None
 
 
 def _with_data(spec: Spec, data: Mapping[str, str]) -> Spec:
@@ -73,7 +50,7 @@ def _with_default_analyses(spec: Spec) -> Spec:
 
 def load(source: str, file: str, data: Mapping[str, str] | None = None) -> tuple[Spec, Locator]:
     """The spec, with the path of each dataset in `data` replaced, and what places later problems in its text."""
-    tables, locator = _parse(source, file), Locator(file, source)
+    tables, locator = parse_toml(source, file), Locator(file, source)
     if isinstance(version := tables.get("format"), int) and version > 1:
         raise refusal(locator.place(["format"]), f"format {version} is newer than this fourfold", "Upgrade fourfold.")
     try:
