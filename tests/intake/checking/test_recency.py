@@ -5,23 +5,14 @@ import datetime
 import pytest
 
 from fourfold.inputs import Inputs
-from fourfold.intake.assembly import assemble
-from fourfold.intake.needs import Needs
-from fourfold.intake.readers.files import read_dataset
 from fourfold.loading import load_study
 from fourfold.study import compute
-from support import BINARY, analysis, refusal, results, spec, write
+from preparing import intake
+from support import BINARY, analysis, refusal, results, spec
 
 
 def dated(*days):
     return "x,truth,day\n" + "".join(f"1,1,{day}\n" for day in days)
-
-
-def intake(folder, text, data, name="main", **files):
-    inputs = Inputs(folder)
-    study = load_study(write(folder, text, data, **files), inputs, {}).spec
-    needs = Needs.of(study, name)
-    return assemble(study, needs, read_dataset(needs, inputs))
 
 
 @pytest.mark.parametrize(

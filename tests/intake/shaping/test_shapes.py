@@ -2,7 +2,9 @@
 
 import pytest
 
-from support import BINARY, analysis, codes, record, refusal, results, spec, table
+import fourfold
+from preparing import intake, statuses
+from support import BINARY, analysis, codes, record, refusal, results, spec, table, write
 
 RETESTED = "id,truth,x\n1,1,INV\n2,1,0\n1,1,1\n3,0,INV\n2,1,1\n3,0,INV\n4,0,\n4,0,0\n"
 LONG = "id = 'id'\nlong = { test = 'assay', value = 'result' }\n"
@@ -205,3 +207,68 @@ def test_a_covariate_that_one_stacked_file_lacks_is_a_caution(tmp_path):
         tmp_path, spec(BINARY + "[covariates.sex]", path="*.csv"), a_csv="truth,x,sex\n1,1,F\n", b_csv="truth,x\n0,0\n"
     )
     assert "absent-column" in codes(found)
+
+
+@pytest.mark.parametrize("dataset", ["", "id = 'band'\n"])
+def test_a_row_of_tested_and_positive_stands_for_both(tmp_path, dataset):
+    text = spec(dataset=dataset + "count = { total = 'tested', positive = 'ill', column = 'truth' }")
+    found = results(tmp_path, text, "band,x,tested,ill\na,1,10,8\nb,0,30,0\nc,0,5,1\nTotal,,45,9\n")
+    assert (table(found), found["datasets"][0]["files"][0]["rows"]) == ([8, 2, 1, 34], 3)
+    assert 'row 2: "11" is more than' in refusal(tmp_path, text, "band,x,tested,ill\na,1,10,11\n")
+    assert "already has one" in refusal(tmp_path, text, "band,x,tested,ill,truth\na,1,10,1,1\n")
+
+
+def test_source_names_each_rows_file(tmp_path):
+    text = spec(BINARY + analysis("accuracy", "by = 'site'"), "source = 'site'", path="*.csv")
+    found = results(tmp_path, text, east_csv="x,truth\n1,1\n1,1\n", west_csv="x,truth\n0,1\n")
+    assert table(found, group={"site": "east.csv"}) == [2, 0, 0, 0]
+
+
+def test_a_long_file_with_several_values(tmp_path):
+    body = BINARY + "column = 'Kit A IgG'\n" + BINARY.replace(".x", ".y") + "column = 'kit b  IgM'\n"
+    text = spec(body, "id = 'id'\nlong = { test = 'kit', value = ['IgG', 'IgM'] }")
+    found = results(tmp_path, text, "id,truth,kit,IgG,IgM\n1,1,Kit A,1,0\n1,1,Kit B,1,0\n2,0,Kit B,0,1\n")
+    assert (table(found, test="x"), table(found, test="y")) == ([1, 0, 0, 0], [0, 1, 1, 0])
+
+
+def test_a_join_on_another_column_serves_many_rows_and_tells_of_the_unmatched(tmp_path):
+    text, data = spec(dataset="join = { path = 'pcr.csv', on = 'patient' }"), "patient,x\nP1,1\np1,0\nP2,0\nP9,1\n"
+    found = results(tmp_path, text, data, pcr_csv="patient,truth\nP2,0\nP1,1\nP3,1\n")
+    assert (table(found), found["flow"]["analyses"][0]["left_out"]) == ([1, 0, 1, 1], {"Reference missing": 1})
+    assert (found["datasets"][0]["files"][1]["set_aside"], "unmatched" in codes(found)) == ({"no sample": 1}, True)
+    assert 'pcr.csv, column "truth", row 3' in refusal(tmp_path, text, data, pcr_csv="patient,truth\nP2,0\nP1,?\n")
+    assert "rows 2 and 3" in refusal(tmp_path, text, data, pcr_csv="patient,truth\nP1,0\nP1,1\n")
+
+
+def test_unnamed_rows_are_counted_and_are_not_subjects(tmp_path):
+    data = "well,id,truth,x\nA1,1,1,1\nA2,,,0\nA3,N/A,,0\nA4,2,0,0\n"
+    found = results(tmp_path, spec(dataset="id = 'id'\nunnamed_rows = 'skip'"), data)
+    assert (found["flow"]["datasets"][0]["read"], found["datasets"][0]["files"][0]["set_aside"]) == (
+        2,
+        {"no identifier": 2},
+    )
+    assert 'unnamed_rows = "skip"' in refusal(tmp_path, spec(dataset="id = 'id'"), data)
+
+
+@pytest.mark.parametrize(("rule", "expected"), [("any", "++--+."), ("all", "+----.")])
+def test_a_combination_may_ignore_its_missing_parts(tmp_path, rule, expected):
+    parts = f"[tests.z]\ntype = 'combination'\nrule = '{rule}'\nof = ['x', 'y']\nmissing_parts = 'ignore'\n"
+    found = intake(
+        tmp_path, spec(BINARY + BINARY.replace(".x", ".y") + parts), "x,y,truth\n1,,1\n1,0,1\n0,,0\n0,0,0\n0,1,0\n,,1\n"
+    )
+    assert statuses(found, "z") == expected
+
+
+def test_a_panel_of_known_samples_needs_no_reference_column(tmp_path):
+    found = intake(tmp_path, spec(reference="[reference]\nalways = 'negative'\n"), "x\n0\n1\n0\n")
+    assert (statuses(found, None), statuses(found)) == ("---", "-+-")
+
+
+def test_a_glob_works_under_a_folder_with_brackets_in_its_name(tmp_path):
+    write(tmp_path / "run [2]", None, a_csv="x,truth\n1,1\n", b_csv="x,truth\n0,0\n")
+    assert table(fourfold.run(write(tmp_path, spec()), {"main": tmp_path / "run [2]" / "*.csv"}).to_dict()) == [
+        1,
+        0,
+        0,
+        1,
+    ]
