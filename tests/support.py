@@ -1,9 +1,11 @@
 """Writing small studies, and running them through the Python interface or the installed command."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +78,10 @@ def table(found, **key):
 
 def codes(found):
     return {warning["code"] for warning in found["warnings"]}
+
+
+def visible_text(page):
+    return unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL))
 
 
 def command(*arguments, env=None, **options):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from fourfold.analyses.cautions import general_cautions
+from fourfold.analyses.design import shared_subjects
 from fourfold.analyses.registry import run_analysis
 from fourfold.analyses.task import Progress
 from fourfold.errors import Problems, refusal
@@ -88,8 +89,9 @@ def compute(
     found |= run(spec, [analysis.name for analysis in spec.analyses if analysis.name not in sources])
     findings = [found[analysis.name] for analysis in spec.analyses]
     records = tuple(record for one in findings for record in one.records)
-    criteria, flows = judge(spec, records, loaded.locator), tuple(intake.flow for intake in intakes.values())
     cautions = [*loaded.cautions, *(caution for one in findings for caution in one.cautions)]
+    cautions += shared_subjects(loaded.spec, {name: intake.cohort for name, intake in intakes.items()})
+    criteria, flows = judge(spec, records, cautions, loaded.locator), tuple(intake.flow for intake in intakes.values())
     cautions += [
         *general_cautions(spec, flows, records),
         *(caution for one in intakes.values() for caution in one.cautions),

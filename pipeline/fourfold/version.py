@@ -1,4 +1,4 @@
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _LIBRARIES = (
     "numpy", "scipy", "pandas", "pandera", "pyarrow", "statsmodels", "pydantic", "python-calamine", "jinja2",

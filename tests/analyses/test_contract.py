@@ -2,7 +2,6 @@
 
 import json
 import re
-from html import unescape
 
 import jsonschema
 import numpy as np
@@ -13,7 +12,7 @@ from fourfold.analyses.registry import KINDS
 from fourfold.report.sections import registry as sections
 from fourfold.results.export import json_schema
 from fourfold.results.statistics import STATISTICS
-from support import EVERY_KIND, KEY, REFERENCE, ROOT, cohort, every_kind, results, write
+from support import EVERY_KIND, KEY, REFERENCE, ROOT, cohort, every_kind, results, visible_text, write
 
 FRAME = cohort()
 SCORES = ["a", "b", "c"]
@@ -41,10 +40,6 @@ DATA = {
     ),
     "no results": (FRAME.assign(a="", b="", risk="", grade=""), ""),
 }
-
-
-def visible_text(page):
-    return unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL))
 
 
 def test_the_registries_and_templates_cover_the_same_kinds():
@@ -85,11 +80,7 @@ def test_no_interval_or_test_assumes_independence_in_clustered_data(tmp_path):
     inferred = [one for one in found["records"] if one["lower"] is not None or one["p_value"] is not None]
     aware = "effective-size|obuchowski|cluster-bootstrap|sandwich"
     assert len(inferred) > 300
-    assert [
-        one
-        for one in inferred
-        if not re.search(aware, one["method"]) and not (one["statistic"] == "auc_homogeneity" and one["test"] is None)
-    ] == []
+    assert [one for one in inferred if not re.search(aware, one["method"])] == []
 
 
 def test_copying_each_subject_within_its_cluster_adds_no_precision(tmp_path):
@@ -103,8 +94,10 @@ def test_copying_each_subject_within_its_cluster_adds_no_precision(tmp_path):
     )
     for one, other in zip(once, thrice, strict=True):
         if one["lower"] is not None and one["statistic"] != "log_odds_per_sd":
+            # A regression's errors are never below those of independent subjects, a floor that copies lower.
+            tolerance = 0.15 * (one["upper"] - one["lower"]) if "sandwich" in one["method"] else 0.005
             assert (other["lower"], other["upper"]) == pytest.approx(
-                (one["lower"], one["upper"]), rel=0.02, abs=0.005
+                (one["lower"], one["upper"]), rel=0.02, abs=tolerance
             ), one
 
 

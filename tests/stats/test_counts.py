@@ -46,6 +46,7 @@ def test_corrected_wilson_limits_match_scipy(hits, misses):
 @given(filled_tables)
 def test_two_group_intervals_match_statsmodels(cells):
     a, b, c, d = cells
+    assume(min(a + b, c + d) > max(10, (a + b + c + d) / 3))
     for result, compare, method in [
         (two_groups.difference(cells, 0.95, "newcombe"), "diff", "newcomb"),
         (two_groups.ratio(cells, 0.95), "ratio", "log"),
@@ -54,6 +55,17 @@ def test_two_group_intervals_match_statsmodels(cells):
     ]:
         expected = proportion.confint_proportions_2indep(a, a + b, c, c + d, method, compare, correction=False)
         assert (result.lower, result.upper) == approx(expected, rel=1e-6)
+
+
+def test_a_ratio_in_a_small_group_is_recovered_from_exact_limits():
+    """Expected: Zou and Donner's formula on SciPy's limits."""
+    (low1, high1), (low2, high2) = (np.log(stats.binomtest(*one).proportion_ci()) for one in ((4, 5), (9, 90)))
+    below, above = (
+        math.hypot(math.log(0.8) - low1, high2 - math.log(0.1)),
+        math.hypot(high1 - math.log(0.8), math.log(0.1) - low2),
+    )
+    result = two_groups.ratio(np.array([4.0, 1, 9, 81]), 0.95)
+    assert (result.lower, result.upper) == approx((8 / math.exp(below), 8 * math.exp(above)))
 
 
 def test_score_intervals_at_zero_cells_match_newcombes_table():
@@ -82,7 +94,7 @@ def test_kappa_matches_statsmodels(cells):
     assert (result.estimate, result.se) == approx((expected.kappa, expected.std_kappa))
 
 
-@given(st.lists(st.tuples(st.integers(0, 6), st.integers(1, 6)), min_size=2, max_size=4))
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(1, 6)), min_size=2, max_size=5))
 def test_fishers_test_matches_listing_every_table(rows):
     sizes, hits = [a + b for a, b in rows], sum(a for a, _ in rows)
     ways = [
@@ -92,12 +104,12 @@ def test_fishers_test_matches_listing_every_table(rows):
     ]
     observed = math.prod(math.comb(a + b, a) for a, b in rows)
     expected = sum(way for way in ways if way <= observed) / sum(ways)
-    assert homogeneity.proportions_test(np.array(rows, dtype=float), exact=True).p_value == approx(expected)
+    assert homogeneity.exact_test(np.array(rows, dtype=float), None).p_value == approx(expected)
 
 
 def test_fishers_test_on_large_counts_matches_scipy():
     cells = np.array([[16712, 1197142], [39000, 2878421]])
-    assert homogeneity.proportions_test(cells.astype(float), exact=True).p_value == approx(
+    assert homogeneity.exact_test(cells.astype(float), None).p_value == approx(
         stats.fisher_exact(cells).pvalue, rel=1e-5
     )
 

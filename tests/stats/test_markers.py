@@ -103,7 +103,9 @@ def test_the_bootstrap_matches_resampling_subjects_one_replicate_at_a_time(copie
     )
     assert len(ours["area"]) == 4000
     assert ours["area"].std() == approx(np.std(areas), rel=0.12)
-    assert np.nanmean(ours["choice"][:, 1]) == approx(np.mean(left_out), abs=4 * np.std(left_out) / 20)
+    assert np.nanmean(cutoffs.Choices.of(ours["choice"]).left_out[:, 0]) == approx(
+        np.mean(left_out), abs=4 * np.std(left_out) / 20
+    )
 
 
 @pytest.mark.parametrize(("shift", "spread"), [(1, 1), (1, 3), (2, 0.3), (-0.2, 2)])
@@ -124,18 +126,29 @@ def test_model_cutoffs_match_a_fine_search(shift, spread):
     )
 
 
-@pytest.mark.parametrize("link", ["logit", "linear"])
-def test_cluster_robust_errors_match_statsmodels(link):
+@pytest.mark.parametrize(("link", "tolerance"), [("logit", 0.07), ("linear", 1e-9)])
+def test_cluster_robust_errors_match_refitting_statsmodels_without_each_cluster(link, tolerance):
+    """Ours takes one scoring step in place of each refit, which is exact only for the linear model."""
     random = np.random.default_rng(2)
-    cluster, x = np.arange(120) // 3, random.integers(0, 4, 120).astype(float)
-    y, design = (
-        (x / 2 + random.normal(size=40)[cluster] + random.normal(size=120) > 1).astype(float),
-        sm.add_constant(x),
+    cluster, x = np.arange(120) // 3, random.integers(0, 4, 40).repeat(3).astype(float)
+    y = (x / 2 + random.normal(size=40)[cluster] + random.normal(size=120) > 1).astype(float)
+    design, family = sm.add_constant(x), sm.families.Binomial() if link == "logit" else sm.families.Gaussian()
+    whole, *others = (
+        sm.GLM(y[cluster != one], design[cluster != one], family).fit().params[1] for one in range(-1, 40)
     )
-    model = sm.GLM(y, design, sm.families.Binomial()) if link == "logit" else sm.OLS(y, design)
-    expected = model.fit(cov_type="cluster", cov_kwds={"groups": cluster, "use_correction": False})
     ours = regression.fit(design, y, np.ones(120, dtype=int), link, cluster).contrast(np.array([0, 1]), 0.95)
-    assert (ours.estimate, ours.se, ours.df) == approx((expected.params[1], expected.bse[1] * np.sqrt(40 / 39), 39))
+    assert (ours.estimate, ours.df) == approx((whole, 39))
+    assert ours.se == approx(np.sqrt(39 / 40 * np.sum((others - whole) ** 2)), rel=tolerance)
+
+
+def test_with_one_goal_at_a_half_and_many_controls_the_margin_has_students_limits():
+    """Expected: the cutoff for 50% sensitivity is the cases' mean, whose t interval and test are SciPy's."""
+    cases = np.array([0.3, 1.9, 0.8, 2.4, 1.1, -0.2])
+    controls = Sample.of(np.array([-1.0, 1.0]), np.array([10**12, 10**12]))
+    model, expected = models.Binormal(sample(cases), controls), stats.ttest_1samp(cases, 0)
+    found = model.with_inverted_test(model.margin(0.5, 0.5, 0.95), 0.5, 0.5)
+    assert (found.lower, found.upper) == approx(tuple(expected.confidence_interval()), rel=1e-5)
+    assert found.p_value == approx(expected.pvalue / 2, rel=1e-4)
 
 
 @pytest.mark.parametrize("outcome", [[0, 0, 0, 1, 1, 1], [0, 0, 1, 0, 1, 1]], ids=["complete", "quasi-complete"])

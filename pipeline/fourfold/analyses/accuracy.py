@@ -4,13 +4,14 @@ from typing import get_args
 
 import numpy as np
 
+from fourfold.analyses import equality
 from fourfold.analyses.task import CASES, CONTROLS, FN, FP, TN, TP, Task
-from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, POSITIVE
+from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING
 from fourfold.spec.analyses import Accuracy, Goal
 from fourfold.spec.measures import Handling
 from fourfold.stats import homogeneity, two_groups
 from fourfold.stats.cells import Cells
-from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, not_estimable
+from fourfold.stats.estimate import Estimate, Floats
 
 _POSITIVES, _NEGATIVES = "positive test results", "negative test results"
 _PREVALENCE_NOT_STATED = (
@@ -53,13 +54,8 @@ def _with_true_condition(task: Task[Accuracy], table: Cells) -> dict[str, Estima
         "lr_positive": two_groups.clustered_ratio(positive_rates, confidence, method),
         "lr_negative": two_groups.clustered_ratio(table.merged(FN, TP, TN, FP), confidence, method),
         "diagnostic_odds_ratio": two_groups.odds_ratio(positive_rates, confidence),
-        "youden": youden(table, confidence),
+        "youden": two_groups.youden(positive_rates, confidence),
     }
-
-
-def youden(table: Cells, confidence: float) -> Estimate:
-    rates = table.merged(TP, FN, FP, TN)
-    return two_groups.clustered_difference(rates, lambda counts: two_groups.difference(counts, confidence, "newcombe"))
 
 
 def _rates(task: Task[Accuracy], test: str) -> None:
@@ -71,26 +67,6 @@ def _rates(task: Task[Accuracy], test: str) -> None:
     if measure.invalid:
         cells = task.cells((observed.first_attempt != INVALID).astype(int), 2, observed.first_attempt != MISSING)
         task.report({"invalid_rate": _share(task, cells, "results")}, test, n=cells.total)
-
-
-def _caution_if_verification_differs(task: Task[Accuracy], test: str) -> None:
-    results, unverified = task.results_of(test), task.cohort.truth > POSITIVE
-    counts = task.cells(2 * results + unverified, 4, results <= POSITIVE).counts.reshape(2, 2)
-    if not counts[:, 1].any() or not counts.any(axis=1).all():
-        return
-    (of_negatives, of_positives), p = (
-        counts[:, 0] / counts.sum(axis=1),
-        homogeneity.proportions_test(counts, exact=False).p_value,
-    )
-    if abs(of_positives - of_negatives) >= 0.1 or (p is not None and p < 0.05):
-        fractions = [f"{row[0]:,.0f} of {row.sum():,.0f}" for row in counts]
-        remedy = "" if task.spec.against_comparator else " A verification analysis corrects for this."
-        task.caution(
-            "partial-verification",
-            f"For {task.spec.test_label(test)}, {fractions[1]} positive results "
-            f"and {fractions[0]} negative results have a "
-            f"reference result. When verification depends on the test, the estimates are biased.{remedy}",
-        )
 
 
 def analyse(task: Task[Accuracy]) -> None:
@@ -109,15 +85,28 @@ def analyse(task: Task[Accuracy]) -> None:
             other = task.fourfold(task.cohort.tests[test].handled(handling, task.cohort.truth))
             task.report(_headline(task, other), test, n=other.total, at={"indeterminate_as": handling})
         _rates(task, test)
-        if task.group is None:
-            _caution_if_verification_differs(task, test)
+
+
+def _periods_elapsed(task: Task[Accuracy], by: str, groups: list[Task[Accuracy]]) -> Floats | None:
+    """For each group, the periods since the first. None unless `by` is a date cut into periods."""
+    covariate = task.cohort.covariates[by]
+    if task.spec.covariate(by).period is None:
+        return None
+    elapsed = dict(zip(covariate.labels, covariate.elapsed, strict=True))
+    return np.array([elapsed[group.group[by]] for group in groups if group.group], dtype=float)
 
 
 def across_groups(task: Task[Accuracy], by: str, groups: list[Task[Accuracy]]) -> None:
+    elapsed = _periods_elapsed(task, by, groups)
+    if elapsed is not None and groups:
+        labels = [group.group[by] for group in groups if group.group]
+        task.curve("periods", None, {"by": by}, period=labels, elapsed=elapsed)
     for test in task.tests:
-        tables = np.array([group.table_of(test).counts for group in groups]).reshape(-1, 4)
-        for statistic, cells in (("sensitivity", [TP, FN]), ("specificity", [TN, FP])):
-            result = not_estimable(NOT_FOR_CLUSTERS)
-            if task.cohort.cluster is None:
-                result = homogeneity.proportions_test(tables[:, cells], exact=task.options.exact)
-            task.report({f"{statistic}_homogeneity": result}, test, n=int(tables[:, cells].sum()), at={"by": by})
+        tables = [group.table_of(test) for group in groups]
+        for statistic, cells in (("sensitivity", (TP, FN)), ("specificity", (TN, FP))):
+            shares = [table.merged(*cells) for table in tables]
+            equality.report(task, f"{statistic}_homogeneity", shares, test, {"by": by}, exact=task.options.exact)
+            if elapsed is not None:
+                rows = equality.rows_of(shares)
+                trend = equality.obstacle(shares) or homogeneity.trend_test(rows, elapsed)
+                task.report({f"{statistic}_trend": trend}, test, n=int(rows.sum()), at={"by": by})

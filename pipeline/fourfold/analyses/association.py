@@ -1,10 +1,15 @@
 """`association`: a binary test as the exposure, and the reference as the outcome."""
 
+from dataclasses import replace
+
+from fourfold.analyses import equality
 from fourfold.analyses.task import FN, FP, TN, TP, Task
 from fourfold.spec.analyses import Association
-from fourfold.stats import homogeneity, two_groups
-from fourfold.stats.estimate import NOT_FOR_CLUSTERS, not_estimable
+from fourfold.stats import two_groups
+from fourfold.stats.notes import DISAGREE
 from fourfold.stats.numerics import quotient
+
+_NO_EFFECT = {"relative_risk": 1, "odds_ratio": 1, "risk_difference": 0, "relative_risk_reduction": 0}
 
 
 def analyse(task: Task[Association]) -> None:
@@ -29,7 +34,20 @@ def analyse(task: Task[Association]) -> None:
         }
         estimates = {name: task.unless_case_control(estimate) for name, estimate in of_risks.items()}
         estimates["odds_ratio"] = two_groups.odds_ratio(table, confidence)
-        estimates["independence"] = not_estimable(NOT_FOR_CLUSTERS)
-        if not table.clustered:
-            estimates["independence"] = homogeneity.proportions_test(table.counts.reshape(2, 2), exact=options.exact)
         task.report(estimates, test, n=table.total)
+        arms = [table.merged(TP, FP), table.merged(FN, TN)]
+        equality.report(task, "independence", arms, test, {}, exact=options.exact)
+        _note_disagreement(task)
+
+
+def _note_disagreement(task: Task[Association]) -> None:
+    """Between each measure of effect that was just reported and the test of independence."""
+    records = task.findings.records
+    p, test = records[-1].p_value, records[-1].test
+    for index, record in enumerate(records):
+        if p is None or record.limits is None or (record.test, record.group) != (test, task.group):
+            continue
+        if record.statistic in _NO_EFFECT:
+            lower, upper = record.limits
+            if (lower <= _NO_EFFECT[record.statistic] <= upper) == (p < 1 - task.confidence):
+                records[index] = replace(record, note=" ".join(filter(None, [record.note, DISAGREE])))

@@ -2,40 +2,44 @@
 
 from fourfold.analyses.markers import Scale, report_operating_points
 from fourfold.analyses.task import Task
+from fourfold.results.record import INVERTED
 from fourfold.spec.analyses import Attainability
 from fourfold.stats import cutoffs
 from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, not_estimable
 from fourfold.stats.models import Binormal, NotEstimable, far_from_normal
+from fourfold.stats.notes import SMALL_FOR_Z
 from fourfold.stats.tally import Tally
 
 
-def _margin(task: Task[Attainability], test: str, tally: Tally) -> Estimate:
-    options = task.options
+def _margins(task: Task[Attainability], test: str, tally: Tally) -> tuple[Estimate, Estimate | None]:
+    """The margin with its z test; and in small groups, again with a test that keeps its level."""
+    goals = task.options.sensitivity, task.options.specificity
     try:
-        model = Binormal(*Scale(task.spec.tests[test], log=options.transform == "log").samples(tally))
+        model = Binormal(*Scale(task.spec.tests[test], log=task.options.transform == "log").samples(tally))
     except NotEstimable as why:
-        return not_estimable(str(why))
-    margin = model.margin(options.sensitivity, options.specificity, task.confidence)
+        return not_estimable(str(why)), None
+    margin = model.margin(*goals, task.confidence)
     if tally.clustering:
-        margin = Estimate(
-            margin.estimate, method=margin.method, note=f"There is no interval or test. {NOT_FOR_CLUSTERS}"
-        )
+        reason = f"There is no interval or test. {NOT_FOR_CLUSTERS}"
+        margin = Estimate(margin.estimate, method="attainability", note=reason)
     if far_from_normal(model.cases) or far_from_normal(model.controls):
         doubt = "are far from normal in at least one reference group, so the margin may mislead."
         task.caution("not-normal", f"The values of {task.spec.test_label(test)} {doubt}")
-        return margin.noted(f"The values {doubt}")
-    return margin
+        margin = margin.noted(f"The values {doubt}")
+    level = 1 - task.confidence
+    if tally.clustering or not model.is_small:
+        return margin.checked_against(0, level), None
+    return margin.noted(SMALL_FOR_Z), model.with_inverted_test(margin, *goals).checked_against(0, level)
 
 
 def analyse(task: Task[Attainability]) -> None:
     for test in task.tests:
         tally = task.tally(test)
-        reaching = not_estimable(tally.lacking or "")
+        n, reaching = tally.n_cases + tally.n_controls, not_estimable(tally.lacking or "")
         if not tally.lacking:
             reaching = Estimate(cutoffs.reaching_both(tally, task.options.sensitivity, task.options.specificity))
             report_operating_points(task, test, tally, [])
-        task.report(
-            {"margin": _margin(task, test, tally), "observed_cutoffs": reaching},
-            test,
-            n=tally.n_cases + tally.n_controls,
-        )
+        margin, inverted = _margins(task, test, tally)
+        task.report({"margin": margin, "observed_cutoffs": reaching}, test, n=n)
+        if inverted:
+            task.report({"margin": inverted}, test, n=n, at=INVERTED)

@@ -79,8 +79,8 @@ def _report_curves(task: Task[Calibration], test: str, tally: Tally) -> None:
 def analyse(task: Task[Calibration]) -> None:
     for test in task.tests:
         tally = task.tally(test)
-        n, brier = tally.n_cases + tally.n_controls, not_estimable("There are no subjects.")
-        if n:
+        n, brier = tally.n_cases + tally.n_controls, not_estimable(tally.withheld or "There are no subjects.")
+        if n and not tally.withheld:
             errors = np.sum(tally.cases * (1 - tally.values) ** 2 + tally.controls * tally.values**2)
             brier = task.unless_case_control(Estimate(float(errors / n), method="brier"))
         intercept = task.unless_case_control(_recalibration(tally, task.confidence, slope=False))

@@ -6,13 +6,13 @@ from itertools import combinations, product
 
 import numpy as np
 
-from fourfold.analyses import contrasts
+from fourfold.analyses import contrasts, equality
 from fourfold.analyses.task import FN, FP, TN, TP, Task
 from fourfold.errors import refusal
 from fourfold.intake.cohort import MISSING, NEGATIVE, POSITIVE
 from fourfold.spec.analyses import Compare
-from fourfold.stats import auc, homogeneity
-from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, Floats, not_estimable
+from fourfold.stats import area_contrasts, area_homogeneity, homogeneity
+from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, not_estimable
 from fourfold.stats.tally import Tally
 from fourfold.text import counted, listed, quote
 
@@ -26,8 +26,10 @@ class _Contrast:
 
 
 def _paired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
-    cell = 4 * (1 - task.cohort.truth) + 2 * (1 - task.results_of(test)) + 1 - task.results_of(versus)
-    table = task.cells(cell, 8, task.select([test, versus], "result"))
+    task.select([test, versus], "result")
+    first_result, second_result = task.results_of(test), task.results_of(versus)
+    pattern, have_both = 2 * (1 - first_result) + 1 - second_result, np.maximum(first_result, second_result) <= POSITIVE
+    table = task.against_reference(lambda truth: 4 * (1 - truth) + pattern, 8, have_both)
     signs = ("positive", "negative")
     for count, (reference, first, second) in zip(table.counts, product(signs, repeat=3), strict=True):
         at = {"reference": reference, "test": first, "versus": second}
@@ -36,32 +38,24 @@ def _paired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
 
 
 def _unpaired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
-    first, second = task.select([test], "result"), task.select([versus], "result")
+    task.select([test], "result")
+    task.select([versus], "result")
+    first, second = task.results_of(test) <= POSITIVE, task.results_of(versus) <= POSITIVE
     results = np.where(first, task.results_of(test), task.results_of(versus))
-    table = task.cells(4 * second + 2 * (1 - results) + 1 - task.cohort.truth, 8, first | second)
+    table = task.against_reference(lambda truth: 4 * second + 2 * (1 - results) + 1 - truth, 8, first | second)
     return _Contrast(test, versus, table.total, contrasts.unpaired_contrasts(task, table))
 
 
-def _paired_areas(task: Task[Compare], tests: Sequence[str]) -> tuple[Tally, Floats, Floats | None]:
-    """One of the tallies, the areas on the subjects who have every score, and their covariance."""
+def _paired_tallies(task: Task[Compare], tests: Sequence[str]) -> list[Tally]:
+    """On the subjects who have every score."""
     rows = task.select(tests, "score")
-    tallies = [task.tally(test, rows, with_rows=True) for test in tests]
-    if tallies[0].lacking:
-        return tallies[0], np.zeros(len(tests)), None
-    assert tallies[0].clustering
-    influences = [auc.influence(tally, tally.clustering) for tally in tallies if tally.clustering]
-    covariance = auc.covariance(influences, tallies[0].clustering, clustered=task.cohort.cluster is not None)
-    return tallies[0], np.array([auc.area(tally) for tally in tallies]), covariance
+    return [task.tally(test, rows, with_rows=True) for test in tests]
 
 
 def _paired_scores(task: Task[Compare], test: str, versus: str) -> _Contrast:
-    tally, areas, covariance = _paired_areas(task, [test, versus])
-    result = not_estimable(tally.lacking or "")
-    if not tally.lacking:
-        variance = None if covariance is None else float(covariance[0, 0] + covariance[1, 1] - 2 * covariance[0, 1])
-        method = "delong-paired" if task.cohort.cluster is None else "obuchowski"
-        result = auc.difference(float(areas[0] - areas[1]), variance, task.confidence, method)
-    return _Contrast(test, versus, tally.n_cases + tally.n_controls, {"auc_difference": result})
+    first, second = _paired_tallies(task, [test, versus])
+    result = area_contrasts.paired(first, second, task.confidence, clustered=task.cohort.cluster is not None)
+    return _Contrast(test, versus, first.n_cases + first.n_controls, {"auc_difference": result})
 
 
 def _share_clusters(task: Task[Compare], tests: Sequence[str]) -> bool:
@@ -72,17 +66,10 @@ def _share_clusters(task: Task[Compare], tests: Sequence[str]) -> bool:
 
 
 def _independent_scores(task: Task[Compare], test: str, versus: str | None, first: Tally, second: Tally) -> _Contrast:
-    result = not_estimable(first.lacking or second.lacking or "")
-    if not (first.lacking or second.lacking):
-        value, one, other = auc.area(first) - auc.area(second), auc.variance(first), auc.variance(second)
-        result = auc.difference(
-            value, None if one is None or other is None else one + other, task.confidence, "delong-unpaired"
-        )
-        result = result.by("obuchowski" if first.clustering or second.clustering else None)
-        if versus and _share_clusters(task, [test, versus]):
-            result = Estimate(
-                value, note="There is no interval or test, because some clusters hold subjects of both tests."
-            )
+    result = area_contrasts.unpaired(first, second, task.confidence)
+    if result.estimate is not None and versus and _share_clusters(task, [test, versus]):
+        why = "There is no interval or test, because some clusters hold subjects of both tests."
+        result = Estimate(result.estimate, note=why)
     n = sum(tally.n_cases + tally.n_controls for tally in (first, second))
     return _Contrast(test, versus, n, {"auc_difference": result})
 
@@ -128,37 +115,43 @@ def _between_tests(task: Task[Compare], binary: Sequence[str], scores: Sequence[
     return found
 
 
+def _paired_omnibus_results(task: Task[Compare], tests: Sequence[str], truth: int) -> tuple[Estimate, int]:
+    cohort, results = task.cohort, np.column_stack([task.results_of(test) for test in tests])
+    rows = task.select(tests, "result") & (cohort.truth == truth)
+    n = int(cohort.weight[rows].sum())
+    # Subjects on whom the tests all agree add nothing to Q, so they need not have been verified.
+    discordant = (results.max(axis=1) == POSITIVE) & (results.min(axis=1) == NEGATIVE)
+    if why := task.why_unseen(discordant):
+        return not_estimable(why), n
+    if cohort.cluster is not None:
+        return not_estimable(NOT_FOR_CLUSTERS), n
+    return homogeneity.cochran_q((results[rows] == truth).astype(float), cohort.weight[rows].astype(float)), n
+
+
 def _omnibus_results(task: Task[Compare], tests: Sequence[str]) -> None:
-    cohort = task.cohort
-    for statistic, truth, cells in (("sensitivity", POSITIVE, [TP, FN]), ("specificity", NEGATIVE, [TN, FP])):
+    for statistic, truth, cells in (("sensitivity", POSITIVE, (TP, FN)), ("specificity", NEGATIVE, (TN, FP))):
         if task.options.is_paired:
-            rows = task.select(tests, "result") & (cohort.truth == truth)
-            right = np.column_stack([task.results_of(test)[rows] == truth for test in tests]).astype(float)
-            result, n = homogeneity.cochran_q(right, cohort.weight[rows].astype(float)), int(cohort.weight[rows].sum())
+            result, n = _paired_omnibus_results(task, tests, truth)
+            task.report({f"{statistic}_homogeneity": result}, n=n)
         else:
-            table = np.array([task.table_of(test).counts[cells] for test in tests])
-            result, n = homogeneity.proportions_test(table, exact=task.options.exact), int(table.sum())
-        task.report(
-            {f"{statistic}_homogeneity": result if cohort.cluster is None else not_estimable(NOT_FOR_CLUSTERS)}, n=n
-        )
+            arms = [task.table_of(test).merged(*cells) for test in tests]
+            equality.report(task, f"{statistic}_homogeneity", arms, None, {}, exact=task.options.exact)
 
 
 def _omnibus_scores(task: Task[Compare], tests: Sequence[str]) -> None:
+    clustered = task.cohort.cluster is not None
     if task.options.is_paired:
-        tally, areas, covariance = _paired_areas(task, tests)
-        tallies = [tally]
-    else:
-        tallies = [task.tally(test) for test in tests]
-        usable = [tally for tally in tallies if not tally.lacking]
-        areas, variances = np.array([auc.area(tally) for tally in usable]), [auc.variance(tally) for tally in usable]
-        covariance = (
-            None if len(usable) < len(tests) or None in variances else np.diag(np.array(variances, dtype=float))
-        )
-    result = not_estimable("The test needs at least two subjects in each reference group, for every test.")
-    if not task.options.is_paired and _share_clusters(task, tests):
+        tallies = _paired_tallies(task, tests)
+        result = area_contrasts.paired_homogeneity(tallies, clustered=clustered)
+        task.report({"auc_homogeneity": result}, n=tallies[0].n_cases + tallies[0].n_controls)
+        return
+    tallies = [task.tally(test) for test in tests]
+    if lacking := next((tally.lacking for tally in tallies if tally.lacking), None):
+        result = not_estimable(lacking)
+    elif clustered:
         result = not_estimable(NOT_FOR_CLUSTERS)
-    elif covariance is not None:
-        result = homogeneity.equal_estimates_test(areas, covariance, "auc-homogeneity")
+    else:
+        result = area_homogeneity.test(tallies, seed=None)
     task.report({"auc_homogeneity": result}, n=sum(tally.n_cases + tally.n_controls for tally in tallies))
 
 

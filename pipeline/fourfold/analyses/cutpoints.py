@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fourfold.analyses.accuracy import youden
-from fourfold.analyses.markers import Scale, own_value, report_distribution, report_operating_points, table_at
+from fourfold.analyses.markers import Scale, own_value, report_distribution, report_operating_points
 from fourfold.analyses.task import CASES, CONTROLS, FN, FP, TN, TP, Task
 from fourfold.spec.analyses import Cutpoints
 from fourfold.spec.measures import Measure
-from fourfold.stats import auc, cutoffs, models
+from fourfold.stats import auc, cutoffs, models, two_groups
 from fourfold.stats.bootstrap import TOO_FEW, method_of
+from fourfold.stats.cells import Cells
 from fourfold.stats.cutoffs import Rule
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
 from fourfold.stats.models import NotEstimable
@@ -19,9 +19,11 @@ from fourfold.stats.tally import Tally
 from fourfold.text import listed
 
 _OF_EVERY_CUTOFF = ("cutoff", "sensitivity", "specificity", "accuracy", "youden")
-_OF_OBSERVED = ("cutoff_midpoint", "tied_cutoffs", "sensitivity_corrected", "specificity_corrected")
+_CORRECTED = ("sensitivity_corrected", "specificity_corrected")
+_OF_OBSERVED = ("cutoff_midpoint", "tied_cutoffs", *_CORRECTED)
 _OF_MODELS = ("model_sensitivity", "model_specificity")
 _NONE_QUALIFIES = "No observed value within the measuring range qualifies."
+_IGNORES_CHOICE = "This interval does not allow for the choice of cutoff."
 
 
 @dataclass
@@ -92,40 +94,42 @@ def _modelled(tally: Tally, measure: Measure, options: Cutpoints, way: str) -> _
     return _Chosen(column, {name: Estimate(float(value), method=way) for name, value in values})
 
 
-def _resampled(
-    task: Task[Cutpoints], test: str, tally: Tally, cutoff: Estimate, outcomes: Floats | None
-) -> dict[str, Estimate]:
-    """The cutoff's interval, and the mean performance of each replicate's cutoff on the subjects that it left out."""
-    why, method = task.bootstrap(test).obstacle(tally) or TOO_FEW, method_of(tally)
-    usable = np.empty((0, 3)) if outcomes is None else outcomes[~np.isnan(outcomes[:, 0])]
-    estimates = {"cutoff": cutoff.noted(f"No interval is given. {why}")}
-    if len(usable):
-        ends = sorted(
-            task.spec.tests[test].sign * end for end in cutoffs.percentile_limits(tally, usable[:, 0], task.confidence)
-        )
-        estimates["cutoff"] = cutoff.within(ends[0], ends[1], method, task.confidence)
-    for position, name in enumerate(("sensitivity_corrected", "specificity_corrected"), 1):
-        shares = usable[~np.isnan(usable[:, position]), position]
-        estimates[name] = (
-            Estimate(float(shares.mean()), method=f"{method}; out-of-bag") if len(shares) else not_estimable(why)
-        )
-    if outcomes is not None and len(usable) < len(outcomes):
-        note = (
-            f"In {len(outcomes) - len(usable):,} of {len(outcomes):,} replicates no cutoff qualified; "
-            "they are left out."
-        )
-        return {name: estimate.noted(note) for name, estimate in estimates.items()}
-    return estimates
-
-
-def _performance(task: Task[Cutpoints], tally: Tally, column: int) -> dict[str, Estimate]:
-    table = table_at(tally, column)
+def _performance(task: Task[Cutpoints], table: Cells) -> dict[str, Estimate]:
     return {
         "sensitivity": task.proportion(table.merged(TP, FN), CASES),
         "specificity": task.proportion(table.merged(TN, FP), CONTROLS),
         "accuracy": task.unless_case_control(task.proportion(table.merged([TP, TN], [FP, FN]), "subjects")),
-        "youden": youden(table, task.confidence),
+        "youden": two_groups.youden(table.merged(TP, FN, FP, TN), task.confidence),
     }
+
+
+def _not_allowing_for_choice(performance: dict[str, Estimate]) -> dict[str, Estimate]:
+    return {name: one if one.lower is None else one.noted(_IGNORES_CHOICE) for name, one in performance.items()}
+
+
+def _resampled(
+    task: Task[Cutpoints], test: str, tally: Tally, chosen: _Chosen, outcomes: Floats | None
+) -> dict[str, Estimate]:
+    """The cutoff's interval, its performance with intervals that allow for the choice, and that less its optimism."""
+    cutoff, table = chosen.estimates["cutoff"], cutoffs.table_at(tally, chosen.column)
+    performance, choices = _performance(task, table), None if outcomes is None else cutoffs.Choices.of(outcomes)
+    if outcomes is None or choices is None or not len(choices.column):
+        why = task.bootstrap(test).obstacle(tally) or TOO_FEW
+        return {
+            "cutoff": cutoff.noted(f"No interval is given. {why}"),
+            **_not_allowing_for_choice(performance),
+            **dict.fromkeys(_CORRECTED, not_estimable(why)),
+        }
+    sign, method = task.spec.tests[test].sign, method_of(tally)
+    estimates = {"cutoff": choices.with_limits(cutoff, tally, task.confidence, sign)}
+    apparent = np.array([table.counts[TP] / tally.n_cases, table.counts[TN] / tally.n_controls])
+    for name, value in zip(_CORRECTED, choices.corrected(apparent), strict=True):
+        estimates[name] = Estimate(float(value), method=f"{method}; harrell")
+    if unqualified := len(outcomes) - len(choices.column):
+        note = f"In {unqualified:,} of {len(outcomes):,} replicates no cutoff qualified; they are left out."
+        estimates = {name: estimate.noted(note) for name, estimate in estimates.items()}
+    among_left_out = _performance(task, choices.table_left_out(table, task.confidence))
+    return estimates | {name: one.joined(among_left_out[name], "out-of-bag-union") for name, one in performance.items()}
 
 
 def _name_levels(task: Task[Cutpoints], measure: Measure) -> None:
@@ -153,9 +157,11 @@ def _analyse_test(task: Task[Cutpoints], test: str) -> None:
         names = [*_OF_EVERY_CUTOFF, *(_OF_OBSERVED if rule else _OF_MODELS)]
         estimates = dict.fromkeys(names, not_estimable(reasons.get(way, "")))
         if way in chosen:
-            estimates |= chosen[way].estimates | _performance(task, tally, chosen[way].column)
+            estimates |= chosen[way].estimates
             if rule:
-                estimates |= _resampled(task, test, tally, estimates["cutoff"], resampled.get(way))
+                estimates |= _resampled(task, test, tally, chosen[way], resampled.get(way))
+            else:
+                estimates |= _not_allowing_for_choice(_performance(task, cutoffs.table_at(tally, chosen[way].column)))
         task.report({"cutoff": estimates.pop("cutoff")}, test, n=n, at={"chosen_by": way})
         if measure.type == "ordinal":
             _name_levels(task, measure)

@@ -10,7 +10,6 @@ from fourfold import limits
 from fourfold.analyses.task import Task
 from fourfold.intake.cohort import MEASURED
 from fourfold.spec.measures import Measure
-from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.stats.models import NotEstimable
 from fourfold.stats.tally import Sample, Tally
@@ -52,14 +51,6 @@ def own_value(measure: Measure, oriented: float) -> float | str:
     """A tally's value as the laboratory knows it: a number, or a level's name."""
     value = float(measure.sign * oriented) + 0.0
     return str(measure.levels[int(value)]) if measure.type == "ordinal" else value
-
-
-def table_at(tally: Tally, column: int) -> Cells:
-    """TP, FP, FN and TN when the first `column` values are called positive."""
-    if rows := tally.clustering:
-        return Cells.count(2 * (rows.place >= column) + ~rows.is_case, 4, rows.weight, rows.cluster)
-    tp, fp = tally.tp[column], tally.fp[column]
-    return Cells(np.array([tp, fp, tally.n_cases - tp, tally.n_controls - fp], dtype=float))
 
 
 def _thinned(tally: Tally, kept: list[int]) -> Ints:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fourfold.analyses.task import CASES, CONTROLS, FN, FP, TN, TP, Task
+from fourfold.analyses import correction
+from fourfold.analyses.task import Task
 from fourfold.spec.population import PredictiveValues
-from fourfold.stats import two_groups
 from fourfold.stats.estimate import Estimate, not_estimable
 from fourfold.stats.numerics import quotient
 from fourfold.stats.survey import post_test_probability
@@ -18,7 +18,7 @@ def _at(prevalence: float, test: dict[str, Estimate]) -> dict[str, Estimate]:
     """Mercaldo's logit interval is the likelihood ratio's log interval, carried through Bayes' rule."""
     odds = prevalence / (1 - prevalence)
     after_positive, after_negative = (
-        one.mapped(lambda ratio: odds * ratio).by("mercaldo" if one.se else None)
+        one.mapped(lambda ratio: odds * ratio).by("mercaldo" if "log" in (one.method or "").split("; ") else None)
         for one in (test["lr_positive"], test["lr_negative"])
     )
     sensitivity, specificity = test["sensitivity"], test["specificity"]
@@ -36,10 +36,14 @@ def _at(prevalence: float, test: dict[str, Estimate]) -> dict[str, Estimate]:
     }
 
 
-def _report(task: Task[PredictiveValues], name: str | None, n: int | None, test: dict[str, Estimate]) -> None:
-    task.report(test, name, n=n)
+def _report(
+    task: Task[PredictiveValues], name: str | None, n: int | None, test: dict[str, Estimate], basis: str | None = None
+) -> None:
+    """`basis` is a method that everything here rests on."""
+    task.report({statistic: one.by(basis) for statistic, one in test.items()}, name, n=n)
     for prevalence in task.options.prevalence:
-        task.report(_at(prevalence, test), name, n=n, at={"prevalence": prevalence})
+        estimates = {statistic: one.by(basis) for statistic, one in _at(prevalence, test).items()}
+        task.report(estimates, name, n=n, at={"prevalence": prevalence})
     if task.group is None:
         along = [_at(float(prevalence), test) for prevalence in _PREVALENCES]
         for statistic in ("ppv", "npv"):
@@ -65,11 +69,5 @@ def analyse(task: Task[PredictiveValues]) -> None:
         }
         _report(task, None, None, test)
     for name in task.tests:
-        table = task.table_of(name)
-        test = {
-            "sensitivity": task.proportion(table.merged(TP, FN), CASES),
-            "specificity": task.proportion(table.merged(TN, FP), CONTROLS),
-            "lr_positive": two_groups.clustered_ratio(table.merged(TP, FN, FP, TN), task.confidence),
-            "lr_negative": two_groups.clustered_ratio(table.merged(FN, TP, TN, FP), task.confidence),
-        }
-        _report(task, name, table.total, test)
+        test, n = correction.accuracy_of(task, name)
+        _report(task, name, n, test, "corrected-accuracy" if correction.in_force(task, name) else None)

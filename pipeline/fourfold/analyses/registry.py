@@ -12,13 +12,14 @@ from fourfold.analyses import (
     attainability,
     calibration,
     compare,
-    coverage,
     cutpoints,
+    design,
     predictive_values,
     prevalence,
     regression,
     roc,
     sample_size,
+    unverified,
     verification,
 )  # fmt: skip
 from fourfold.analyses.task import Progress, Task
@@ -36,11 +37,6 @@ class Kind:
     analyse: Callable[[Task[Any]], None]
     across_groups: Callable[[Task[Any], str, list[Task[Any]]], None] | None = None
 
-    def run(self, task: Task[Any]) -> None:
-        first = len(task.findings.records)
-        self.analyse(task)
-        coverage.note_low_coverage(task, first)
-
 
 KINDS = {
     "accuracy": Kind(accuracy.analyse, accuracy.across_groups),
@@ -51,7 +47,7 @@ KINDS = {
     "compare": Kind(compare.analyse),
     "regression": Kind(regression.analyse),
     "association": Kind(association.analyse),
-    "verification": Kind(verification.analyse),
+    "verification": Kind(verification.analyse, verification.across_groups),
     "predictive_values": Kind(predictive_values.analyse),
     "prevalence": Kind(prevalence.analyse),
     "sample_size": Kind(sample_size.analyse),
@@ -76,16 +72,26 @@ def _subgroups(overall: Task[Any], by: str) -> Iterator[Task[Any]]:
         )
 
 
+def _within_scope(cohort: Cohort, options: Analysis) -> Cohort:
+    """Without those whom the analysis's window or subset leaves out."""
+    outside = cohort.outside.get(options.name)
+    if not outside:
+        return cohort
+    return cohort.subset(~np.logical_or.reduce(list(outside.values())))
+
+
 def run_analysis(spec: Spec, options: Analysis, datasets: Mapping[str, Cohort], progress: Progress) -> Findings:
     kind, findings = KINDS[options.kind], Findings()
-    overall = Task(
-        spec, options, tuple(datasets[name] for name in spec.datasets_of(options)), None, datasets, findings, progress
-    )
-    kind.run(overall)
+    cohorts = tuple(_within_scope(datasets[name], options) for name in spec.datasets_of(options))
+    read = filter(None, [*spec.datasets_of(options), spec.validation_of(options)])
+    never_verified = {name: unverified.never_verified(spec, datasets[name]) for name in read}
+    overall = Task(spec, options, cohorts, None, datasets, findings, progress, never_verified)
+    kind.analyse(overall)
+    design.caution(overall)
     for by in options.by:
         groups = list(_subgroups(overall, by))
         for group in groups:
-            kind.run(group)
+            kind.analyse(group)
         if kind.across_groups:
             kind.across_groups(overall, by, [group for group in groups if group.group != {by: MISSING_GROUP}])
     findings.accounting = [

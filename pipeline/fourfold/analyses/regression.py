@@ -59,6 +59,9 @@ def _analyse_test(task: Task[Regression], test: str) -> None:
         wanted = {"all": [at]} if shared else {"controls": [at], "cases": [at, at + 1], "difference": [at + 1]}
         contrasts |= {(term, among): [] if absent else places for among, places in wanted.items()}
     try:
+        has_result = task.places_of(test) >= 0 if basis == "score" else task.results_of(test) <= POSITIVE
+        if unseen := task.why_unseen(has_result):
+            raise NotEstimable(unseen)
         if is_case.all() or not is_case.any():
             raise NotEstimable("The model needs subjects in both reference groups.")
         cluster = None if cohort.cluster is None else cohort.cluster[rows]

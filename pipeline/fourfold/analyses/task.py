@@ -3,19 +3,21 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
 from fourfold import limits
-from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, POSITIVE, STATUS_NAMES, Cohort
+from fourfold.analyses import coverage, unverified
+from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, NEGATIVE, POSITIVE, STATUS_NAMES, Cohort
 from fourfold.intake.table import Mask
 from fourfold.results.record import Accounting, Caution, Curve, Findings, Group, Record, Where
 from fourfold.results.statistics import in_agreement_words
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import Spec
-from fourfold.stats.bootstrap import Bootstrap
+from fourfold.stats.bootstrap import Bootstrap, stream
 from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Estimate, Ints, not_estimable
 from fourfold.stats.tally import Clustering, Tally
@@ -36,7 +38,10 @@ CASE_CONTROL = (
 
 @dataclass(frozen=True)
 class Task(Generic[Options]):
-    """`cohorts` holds this group's subjects in each dataset of the analysis; `datasets` holds every dataset whole."""
+    """`cohorts` holds this group's subjects in each dataset of the analysis; `datasets` holds every dataset whole.
+
+    `unverified_overall` has, for each dataset, the results that were never verified in any group.
+    """
 
     spec: Spec
     options: Options
@@ -45,6 +50,7 @@ class Task(Generic[Options]):
     datasets: Mapping[str, Cohort]
     findings: Findings
     progress: Progress
+    unverified_overall: Mapping[str, Sequence[unverified.NeverVerified]]
 
     @property
     def cohort(self) -> Cohort:
@@ -88,7 +94,8 @@ class Task(Generic[Options]):
         dataset = self.cohort.name if len(self.cohorts) == 1 else None
         for statistic, estimate in estimates.items():
             key = self.options.name, self.named(statistic), test, versus, self.group, self._at(at)
-            self.findings.records.append(Record(*key, dataset=dataset, n=n, **vars(estimate)))
+            figures = {name: value for name, value in vars(coverage.noted(estimate)).items() if name != "region"}
+            self.findings.records.append(Record(*key, dataset=dataset, n=n, **figures))
 
     def curve(self, kind: str, test: str | None, at: Where | None = None, **columns: Iterable[Any]) -> None:
         points = {name: [None if one != one else one for one in np.asarray(column, dtype=object).tolist()]
@@ -96,10 +103,10 @@ class Task(Generic[Options]):
         assert all(len(column) <= limits.CURVE_POINTS for column in points.values())
         self.findings.curves.append(Curve(self.options.name, kind, points, test, self.group, self._at(at)))
 
-    def caution(self, code: str, message: str) -> None:
+    def caution(self, code: str, message: str, dataset: str | None = None) -> None:
         """Cautions speak of the overall result; those about subgroups are summed up once, afterwards."""
         if self.group is None:
-            self.findings.cautions.append(Caution(code, message, self.options.name))
+            self.findings.cautions.append(Caution(code, message, self.options.name, dataset))
 
     def results_of(self, test: str) -> Ints:
         """The test's status, with indeterminate results handled as the spec says."""
@@ -126,12 +133,16 @@ class Task(Generic[Options]):
             reasons[f"Reference {STATUS_NAMES[lacking]}"] = cohort.truth == lacking
         usable = np.ones(len(cohort.weight), dtype=bool)
         left_out = Counter({f"Not eligible: {reason}": count for reason, count in cohort.ineligible.items()})
+        whole = self.datasets[cohort.name]
+        if cohort is not whole:
+            for reason, rows in whole.outside.get(self.options.name, {}).items():
+                left_out[reason] = int(whole.weight[rows].sum())
         for reason, rows in {**reasons, **(also or {})}.items():
             left_out[reason] = int(cohort.weight[usable & rows].sum())
             usable &= ~rows
         if self.group is None:
             first, second = (*tests, None)[:2] if len(tests) < 3 else (None, None)
-            counts = cohort.size + sum(cohort.ineligible.values()), int(cohort.weight[usable].sum()), dict(+left_out)
+            counts = whole.size + sum(cohort.ineligible.values()), int(cohort.weight[usable].sum()), dict(+left_out)
             self.findings.accounting.append(Accounting(self.options.name, cohort.name, first, second, basis, *counts))
         return usable
 
@@ -139,10 +150,36 @@ class Task(Generic[Options]):
         cluster = self.cohort.cluster
         return Cells.count(cell[rows], size, self.cohort.weight[rows], None if cluster is None else cluster[rows])
 
+    @cached_property
+    def never_verified(self) -> list[unverified.NeverVerified]:
+        in_this_group = unverified.never_verified(self.spec, self.cohort)
+        return list(dict.fromkeys([*self.unverified_overall[self.cohort.name], *in_this_group]))
+
+    def why_unseen(self, rows: Mask) -> str | None:
+        """Why nothing that needs these subjects can be estimated, if their kind of result was never verified."""
+        for pattern in self.never_verified:
+            if (rows & pattern.rows(self.cohort)).any():
+                return pattern.reason(self.spec)
+        return None
+
+    def against_reference(self, cell_of: Callable[[Ints | int], Ints], size: int, with_results: Mask) -> Cells:
+        """A table of those verified, given each row's cell for a reference result.
+
+        The cells that never-verified subjects could have fallen in are marked as unknown.
+        """
+        truth = self.cohort.truth
+        table = self.cells(cell_of(truth), size, with_results & (truth <= POSITIVE))
+        for pattern in self.never_verified:
+            unseen = with_results & pattern.rows(self.cohort)
+            possible = {int(cell) for side in (POSITIVE, NEGATIVE) for cell in np.unique(cell_of(side)[unseen])}
+            if possible:
+                why = table.why_unknown or pattern.reason(self.spec)
+                table = replace(table, unknown=table.unknown | possible, why_unknown=why)
+        return table
+
     def fourfold(self, results: Ints) -> Cells:
         """TP, FP, FN and TN, among subjects who are positive or negative by both test and reference."""
-        truth = self.cohort.truth
-        return self.cells(2 * (1 - results) + 1 - truth, 4, (results <= POSITIVE) & (truth <= POSITIVE))
+        return self.against_reference(lambda truth: 2 * (1 - results) + 1 - truth, 4, results <= POSITIVE)
 
     def table_of(self, test: str) -> Cells:
         self.select([test], "result")
@@ -163,11 +200,18 @@ class Task(Generic[Options]):
         if cohort.cluster is not None or with_rows:
             cluster = place[:0] if cohort.cluster is None else np.unique(cohort.cluster[rows], return_inverse=True)[1]
             clustering = Clustering((np.cumsum(seen) - 1)[place], is_case, weight, cluster)
-        return Tally(scores.values[seen], cases[seen], controls[seen], clustering)
+        return Tally(scores.values[seen], cases[seen], controls[seen], clustering, self.why_unseen(scores.place >= 0))
+
+    def _group_names(self) -> list[str]:
+        return [fold(part) for pair in (self.group or {}).items() for part in pair]
+
+    def stream(self, *names: object) -> np.random.SeedSequence:
+        """Random numbers that depend on the spec's seed, these names and the group alone."""
+        return stream(self.spec.statistics.seed, *names, *self._group_names())
 
     def bootstrap(self, test: str) -> Bootstrap:
         settings, label = self.spec.statistics, f"{self.options.name}: {test}"
-        names = [self.options.name, test, *(fold(part) for pair in (self.group or {}).items() for part in pair)]
+        names = [self.options.name, test, *self._group_names()]
         return Bootstrap(
             settings.bootstrap, settings.seed, names, lambda done: self.progress(label, done, settings.bootstrap)
         )

@@ -2,25 +2,40 @@
 
 import numpy as np
 
-from fourfold.analyses.task import CASES, CONTROLS, Task
-from fourfold.intake.cohort import NEGATIVE, POSITIVE
+from fourfold.analyses import correction, unverified
+from fourfold.analyses.task import CASES, CONTROLS, FN, FP, TN, TP, Task
+from fourfold.intake.cohort import INDETERMINATE, POSITIVE
 from fourfold.spec.analyses import Verification
-from fourfold.stats.verification import corrected_share
 
 
 def analyse(task: Task[Verification]) -> None:
     for test in task.tests:
-        truth, rows = task.cohort.truth, task.select([test], "result", reference=False)
-        # Cases, controls and unverified, among positives and then among negatives.
-        cell = 3 * (1 - task.results_of(test)) + np.select([truth == POSITIVE, truth == NEGATIVE], [0, 1], 2)
-        table = task.cells(cell, 6, rows)
-        corrected = {
-            "sensitivity": corrected_share(table, task.confidence),
-            "specificity": corrected_share(table.merged(4, 3, 5, 1, 0, 2), task.confidence),
-        }
-        task.report(corrected, test, n=table.total)
+        verified = correction.verified(task, test, task.options.strata)
+        task.report(verified.estimates(task.confidence), test, n=verified.cells.total)
+        table = task.fourfold(task.results_of(test))
         naive = {
-            "sensitivity": task.proportion(table.merged(0, 3), CASES),
-            "specificity": task.proportion(table.merged(4, 1), CONTROLS),
+            "sensitivity": task.proportion(table.merged(TP, FN), CASES),
+            "specificity": task.proportion(table.merged(TN, FP), CONTROLS),
         }
-        task.report(naive, test, n=table.merged(0, 1, 3, 4).total, at={"correction": "none"})
+        task.report(naive, test, n=table.total, at={"correction": "none"})
+
+
+def _verification_differs(task: Task[Verification], test: str, by: str) -> bool:
+    """Whether, for some raw result in some stratum, the share verified differs between the groups of `by`."""
+    cohort, status = task.cohort, task.cohort.tests[test].status
+    level, rows = correction.strata_of(cohort, [by]), status <= INDETERMINATE
+    weighted_within, levels = 3 * correction.strata_of(cohort, task.options.strata) + status, int(level.max()) + 1
+    cell = 2 * (weighted_within * levels + level) + (cohort.truth > POSITIVE)
+    counts = np.bincount(cell[rows], cohort.weight[rows], 2 * levels * (int(weighted_within.max()) + 1))
+    return any(
+        unverified.difference_in_shares(table) is not None for table in counts.astype(float).reshape(-1, levels, 2)
+    )
+
+
+def across_groups(task: Task[Verification], by: str, groups: list[Task[Verification]]) -> None:
+    if groups and any(_verification_differs(task, test, by) for test in task.tests):
+        task.caution(
+            "partial-verification",
+            f"The share of subjects verified differs by {task.spec.covariate_label(by)}, which the overall correction "
+            f'does not allow for. Adding strata = ["{by}"] to this analysis does.',
+        )

@@ -56,6 +56,8 @@ def case_folders() -> list[Path]:
 
 
 def _agrees(name: str, expected: object, obtained: object, tolerance: float | None) -> bool:
+    if isinstance(expected, list):
+        return isinstance(obtained, int | float) and bool(expected[0] <= obtained <= expected[1])
     if not (isinstance(expected, int | float) and isinstance(obtained, int | float)):
         return expected == obtained
     if tolerance is not None:
@@ -94,6 +96,10 @@ def _result_checks(expected: Mapping[str, Any], results: Mapping[str, Any]) -> I
             "no",
             "yes" if any(record["statistic"] == statistic for record in records.values()) else "no",
         )
+    codes = {warning["code"] for warning in results["warnings"]}
+    for key, wanted in (("cautions", "yes"), ("no_cautions", "no")):
+        for code in expected.get(key, []):
+            yield _rule(f"the caution {code}", "raised", wanted, "yes" if code in codes else "no")
     if "verdict" in expected:
         yield _rule("criteria", "verdict", expected["verdict"], results["verdict"])
     if expected.get("exit") == 2:

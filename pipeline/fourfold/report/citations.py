@@ -5,6 +5,7 @@ WORKS = {
         "Agresti A, Coull BA. Approximate is better than “exact” for interval estimation "
         "of binomial proportions. Am Stat 1998;52:119–126."
     ),
+    "armitage": "Armitage P. Tests for linear trends in proportions and frequencies. Biometrics 1955;11:375–386.",
     "begg-greenes": (
         "Begg CB, Greenes RA. Assessment of diagnostic tests when disease verification is subject to selection bias. "
         "Biometrics 1983;39:207–215."
@@ -53,9 +54,21 @@ WORKS = {
         "Hanley JA, McNeil BJ. The meaning and use of the area under a receiver operating characteristic (ROC) curve. "
         "Radiology 1982;143:29–36."
     ),
+    "harrell": (
+        "Harrell FE, Lee KL, Mark DB. Multivariable prognostic models: issues in developing models, evaluating "
+        "assumptions and adequacy, and measuring and reducing errors. Stat Med 1996;15:361–387."
+    ),
+    "hesterberg": (
+        "Hesterberg TC. What teachers should know about the bootstrap: resampling in the undergraduate statistics "
+        "curriculum. Am Stat 2015;69:371–386."
+    ),
     "holm": "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat 1979;6:65–70.",
     "koopman": (
         "Koopman PAR. Confidence intervals for the ratio of two binomial proportions. Biometrics 1984;40:513–517."
+    ),
+    "korn-graubard": (
+        "Korn EL, Graubard BI. Confidence intervals for proportions with small expected number of positive counts "
+        "estimated from survey data. Surv Methodol 1998;24:193–201."
     ),
     "kosinski": (
         "Kosinski AS. A weighted generalized score statistic for comparison of predictive values of diagnostic tests. "
@@ -141,6 +154,10 @@ WORKS = {
     ),
     "woolf": "Woolf B. On estimating the relation between blood group and disease. Ann Hum Genet 1955;19:251–253.",
     "youden": "Youden WJ. Index for rating diagnostic tests. Cancer 1950;3:32–35.",
+    "zou-donner": (
+        "Zou GY, Donner A. Construction of confidence limits about effect measures: a general approach. "
+        "Stat Med 2008;27:1693–1702."
+    ),
 }
 
 

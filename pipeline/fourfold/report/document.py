@@ -135,6 +135,11 @@ class Document:
         return banded or any("bootstrap" in (record.method or "") for record in self.results.records)
 
     @property
+    def draws_at_random(self) -> bool:
+        drawn = ("posterior", "permutation", "fisher-sampled")
+        return any(method.endswith(drawn) for record in self.results.records for method in record.methods)
+
+    @property
     def abstract(self) -> list[tuple[str, str, str]]:
         """Its parts before the conclusions: each a heading, and the author's Markdown or else generated text."""
         items, study = {item.key: item for item in self.items}, self.study
@@ -145,6 +150,9 @@ class Document:
         estimating = [
             part for part in self.analyses if part.view.options.kind in ("accuracy", "roc", "compare")
         ] or self.analyses
+        if not any(part.view.options.kind == "accuracy" for part in estimating):
+            corrections = [part for part in self.analyses if part.view.options.kind == "verification"]
+            estimating = corrections + [part for part in estimating if part not in corrections]
         findings = [part.section.conclusions[0] for part in estimating[:2] if part.section.conclusions]
         return [
             ("Objectives", items["objectives"].written.split("\n\n")[0], "Not reported."),

@@ -31,9 +31,34 @@ SENTENCES = {
     "kappa": "Kappa has the large-sample standard error of Fleiss, Cohen and Everitt [fleiss].",
     "pearson": "Independent proportions are compared by Pearson’s chi-square test, uncorrected.",
     "fisher": "Independent proportions are compared by Fisher’s exact test.",
-    "effective-size": (
+    "fisher-sampled": "For a table too large to enumerate, the exact p-value comes from 20,000 random tables.",
+    "cochran-armitage": "Trends are tested by the Cochran–Armitage chi-square [armitage], scored by time elapsed.",
+    "ratio-mover": (
+        "Where a group or a count is small, the interval of a ratio is recovered from "
+        "the exact limits of its two proportions [zou-donner]."
+    ),
+    "effective-size-t": (
         "To allow for clustering, intervals and tests are computed at the effective sample size [rao-scott], "
-        "which is never above the real one and counts each cluster once where the variance is zero."
+        "which is never above the real one, with t on one degree of freedom fewer than there are clusters. "
+        "No limit is more favourable than that of the same clusters with fewer errors; "
+        "with no errors, each cluster counts once."
+    ),
+    "korn-graubard": (
+        "To allow for clustering, exact intervals are computed at the effective sample size "
+        "of Korn and Graubard [korn-graubard]."
+    ),
+    "newcombe-union": (
+        "Where one group is small and much the smaller, the interval is widened to hold Newcombe’s [newcombe-auc]."
+    ),
+    "small-group-t": "Where a group is small, t on one degree of freedom fewer than its size takes the place of z.",
+    "small-group-f": "As one group is small and much the smaller, that statistic is referred to F, as Hotelling’s is.",
+    "pooled-placements": (
+        "The areas of independent groups are compared by a weighted chi-square test, "
+        "with DeLong’s variance components [delong] pooled over the groups."
+    ),
+    "permutation": (
+        "As a group has fewer than 10 reference positives or negatives, the p-value comes from "
+        "random permutations of the groups within each reference result."
     ),
     "delong-logit": "The area’s interval applies DeLong’s standard error [delong] on the logit scale.",
     "delong": "The area’s interval is symmetric, with DeLong’s standard error [delong].",
@@ -47,7 +72,11 @@ SENTENCES = {
     "mann-whitney": (
         "The area is tested against 0.5 by the one-sided Mann–Whitney test, corrected for ties [mann-whitney]."
     ),
-    "obuchowski": "Variances and tests of areas allow for clustering by Obuchowski’s method [obuchowski].",
+    "obuchowski": "The area’s standard error allows for clustering by Obuchowski’s method [obuchowski].",
+    "obuchowski-t": (
+        "Variances and tests of areas allow for clustering by Obuchowski’s method [obuchowski], "
+        "with t on one degree of freedom fewer than the smaller group has clusters."
+    ),
     "auc-homogeneity": (
         "Several areas are compared by a chi-square test on their estimated variances and covariances [delong]."
     ),
@@ -55,12 +84,27 @@ SENTENCES = {
         "Percentile bootstrap intervals [efron] for {these} come from {replicates} "
         "replicates, stratified by reference result."
     ),
-    "cluster-bootstrap": (
-        "Percentile bootstrap intervals [efron] for {these} come from {replicates} replicates that draw whole clusters."
+    "cluster-bootstrap-t": (
+        "Percentile bootstrap intervals [efron] for {these} come from {replicates} replicates that draw whole "
+        "clusters, and are widened for the number of clusters [hesterberg]."
     ),
-    "out-of-bag": (
-        "To correct for optimism, the cutoff is chosen afresh in each replicate and "
-        "judged on the subjects that the replicate left out."
+    "wilson-floor": "The interval of a reading from the curve is never narrower than Wilson’s [wilson].",
+    "bootstrap-logit": (
+        "The partial area’s interval is taken on the logit scale, with t and the standard deviation "
+        "of {replicates} bootstrap replicates [efron], stratified by reference result."
+    ),
+    "cluster-bootstrap-logit": (
+        "The partial area’s interval is taken on the logit scale, with t and the standard deviation "
+        "of {replicates} bootstrap replicates [efron] that draw whole clusters."
+    ),
+    "next-value": "The cutoff’s limits take in the gap between each replicate’s cutoff and its next values.",
+    "harrell": (
+        "To correct for optimism, the cutoff is chosen afresh in each replicate, and the mean amount by which it does "
+        "better there than in the original sample is subtracted [harrell]."
+    ),
+    "out-of-bag-union": (
+        "Intervals at a chosen cutoff are widened to hold those at the mean performance "
+        "of the replicates’ cutoffs among the subjects that they left out."
     ),
     "youden": "The Youden rule takes the largest sum of sensitivity and specificity [youden].",
     "closest-topleft": "The closest-to-top-left rule takes the point of the curve nearest to a perfect test.",
@@ -86,15 +130,17 @@ SENTENCES = {
     "placement": (
         "The placement curve is the distribution of each reference positive’s rank among the negatives [pepe]."
     ),
-    "attainability": "The margin and its one-sided z test assume that the {values} are normal in each reference group.",
+    "attainability": "The margin and its one-sided test assume that the {values} are normal in each reference group.",
     "brier": "The Brier score is the mean squared error of the predicted risks [brier].",
     "net-benefit": "Net benefit is that of decision curve analysis [vickers].",
+    "margin-mover": "Its interval is recovered from the exact limits of the two normal percentiles [zou-donner].",
+    "margin-inverted": "As a group is small, the p-value is the level at which that interval’s limit reaches zero.",
     "logit-regression": "Logistic regression is fitted by maximum likelihood, with Wald intervals.",
     "log-regression": "Log-binomial regression is fitted by maximum likelihood, with Wald intervals [pepe].",
     "linear-regression": "Linear regression is fitted by least squares, with t intervals.",
-    "sandwich": (
-        "Standard errors are cluster-robust [liang-zeger], and referred to t with one "
-        "degree of freedom fewer than there are clusters."
+    "sandwich-jackknife": (
+        "Standard errors are cluster-robust [liang-zeger], in the jackknife form and never below those of independent "
+        "subjects, and are referred to t with one degree of freedom fewer than there are clusters."
     ),
     "tango": "Paired differences have Tango’s score interval [tango].",
     "newcombe-paired": "Paired differences have Newcombe’s interval (method 10) [newcombe-paired].",
@@ -106,6 +152,7 @@ SENTENCES = {
     "kosinski": "Predictive values are compared by the weighted generalized score test [kosinski].",
     "moskowitz-pepe": "Ratios of predictive values follow Moskowitz and Pepe [moskowitz-pepe].",
     "delta": "The delta method gives the intervals for {these}.",
+    "padded": "Where a discordant count is under 2, a quarter is added to each for the intervals of {these}.",
     "delong-paired": "Areas are compared by DeLong’s paired test [delong].",
     "delong-unpaired": "Areas are compared by a z test on the sum of their DeLong variances [delong].",
     "cochran-q": "Three or more paired proportions are compared by Cochran’s Q [cochran].",
@@ -114,9 +161,18 @@ SENTENCES = {
         "The error rate is split between the two reference groups, so {these} have "
         "wider intervals and doubled adjusted p-values."
     ),
-    "begg-greenes": (
-        "Estimates are corrected for partial verification by the method of Begg and "
-        "Greenes [begg-greenes], with logit intervals."
+    "begg-greenes-mover": (
+        "Sensitivity and specificity are corrected for partial verification by the method of Begg and "
+        "Greenes [begg-greenes], with intervals recovered from the Jeffreys limits of each share [zou-donner]."
+    ),
+    "begg-greenes-posterior": (
+        "After correction for partial verification [begg-greenes], intervals for {corrected} come from "
+        "10,000 draws of each share from its Jeffreys posterior."
+    ),
+    "corrected-accuracy": "The test’s accuracy is taken after correction for partial verification.",
+    "prevalence-posterior": (
+        "Its interval comes from 10,000 draws of the survey’s share positive and of the corrected accuracy, "
+        "from their Jeffreys posteriors."
     ),
     "stated": "The test’s accuracy is taken as stated, not estimated here.",
     "bayes": "Predictive values follow from Bayes’ rule.",
@@ -164,11 +220,12 @@ def _sentences(view: View[Any]) -> Iterator[str]:
         for method in record.method.split("; ") if record.method else ():
             if (
                 record.statistic not in ("separation", "sensitivity_corrected", "specificity_corrected")
-                or method == "out-of-bag"
+                or method == "harrell"
             ):
                 used[method] = list(dict.fromkeys([*used.get(method, []), record.statistic]))
-    if options.kind == "predictive_values" and "log" in used:
-        used["log"] = [name for name in used["log"] if name.startswith("lr_")]
+    for method in ("log", "begg-greenes-posterior"):
+        if options.kind == "predictive_values" and method in used:
+            used[method] = [name for name in used[method] if name.startswith(("lr_", "sensitivity", "specificity"))]
 
     def share(name: str) -> str | None:
         value = getattr(options, name, None)
@@ -189,11 +246,13 @@ def _sentences(view: View[Any]) -> Iterator[str]:
     if options.kind == "roc":
         yield _AREA + " Partial areas are standardized after McClish [mcclish]." * bool(options.partial)
     for method, statistics in used.items():
-        yield SENTENCES[method].format(these=_these(view, statistics), **facts)
+        corrected = "the " + listed(lower_first(STATISTICS[name].label) for name in statistics)
+        yield SENTENCES[method].format(these=_these(view, statistics), corrected=corrected, **facts)
     if any(curve.analysis == options.name and curve.kind == "band" for curve in view.results.curves):
         yield (
             "The band around the curve holds pointwise percentile limits from "
-            f"{facts['replicates']} bootstrap replicates [efron]."
+            f"{facts['replicates']} bootstrap replicates [efron], never narrower than Wilson’s. "
+            "It ends where fewer than 4 reference negatives lie beyond the threshold."
         )
     if getattr(options, "one_sided", False) and options.kind == "accuracy":
         yield "Sensitivity and specificity have one-sided lower bounds."

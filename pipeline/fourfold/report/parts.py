@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from fourfold.report import formatting
-from fourfold.results.record import Record
+from fourfold.results.record import EXACT, Record
 
 if TYPE_CHECKING:
     from fourfold.report.figures.canvas import Canvas
@@ -39,7 +39,10 @@ def p_cell(record: Record | None, *, adjusted: bool = False) -> Cell:
     if record is None or p is None:
         return Cell("–", record.note if record else None)
     is_test = formatting.scale_of(record) == "test"
-    return Cell(formatting.p_value(p), record.note if is_test else None, {"p": p})
+    note = record.note if is_test else None
+    if EXACT.items() <= (record.at or {}).items():
+        note = "Fisher’s exact test, because an expected count is below 5."
+    return Cell(formatting.p_value(p), note, {"p": p})
 
 
 def share_cell(count: int, total: int) -> Cell:

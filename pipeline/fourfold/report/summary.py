@@ -1,7 +1,7 @@
 """The one page that a director reads, and the terminal's lines. Each part has a fixed share of the page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fourfold.report import participants, verdicts
 from fourfold.report.parts import Section, Table
@@ -13,7 +13,8 @@ from fourfold.results.record import Caution, Record
 _LINES, _CHARACTERS = 41, 100
 # The cautions that bear most on a decision come first; any others follow in their own order.
 _GRAVEST = (
-    "unconfirmed", "auc-below-half", "cutoff-outside", "partial-verification", "prevalence-clipped", "unmatched",
+    "unconfirmed", "auc-below-half", "worse-than-chance", "cutoff-outside", "partial-verification",
+    "shared-subjects", "prevalence-clipped", "unmatched", "few-clusters",
     "case-control", "many-missing", "many-indeterminate", "cutoff-from-data", "cutoff-not-prespecified", "small-group",
     "low-coverage",
 )  # fmt: skip
@@ -32,19 +33,20 @@ class Summary:
 
 
 def headline_records(study: Study) -> list[Record]:
-    return [
-        record
+    found = [
+        study.corrected(record) if view.options.kind == "accuracy" else record
         for view in study.views
         for record in view.records
         if record.group is None
         and record.statistic in map(study.named, KINDS[view.options.kind].headline)
-        and not {"indeterminate_as", "correction"} & set(record.at or {})
+        and not {"indeterminate_as", "correction", "method"} & set(record.at or {})
     ]
+    return [record for index, record in enumerate(found) if record not in found[:index]]
 
 
 def caution_text(study: Study, caution: Caution) -> str:
     """With the analysis or dataset that it is about, where the study has several."""
-    if caution.analysis and len(study.views) > 1 and caution.code != "cutoff-from-data":
+    if caution.analysis and not caution.dataset and len(study.views) > 1 and caution.code != "cutoff-from-data":
         return (
             f"{title_of(next(view for view in study.views if view.options.name == caution.analysis))}: "
             f"{caution.message}"
@@ -61,12 +63,19 @@ def cautions(study: Study) -> list[str]:
     return list(dict.fromkeys(caution_text(study, caution) for caution in ordered))
 
 
+def _marked(record: Record | None) -> Record | None:
+    if record is None or not record.is_corrected:
+        return record
+    return replace(record, note=" ".join(filter(None, ["Corrected for partial verification.", record.note])))
+
+
 def _estimates(study: Study, most: int) -> Table:
     """A row for each test and dataset, from the first accuracy and roc analyses of it."""
-    found: dict[tuple[str, str | None], dict[str, Record]] = {}
+    found: dict[tuple[str, str], dict[str, Record]] = {}
     for record in headline_records(study):
-        if study.spec.analysis(record.analysis).kind in ("accuracy", "roc") and record.test:
-            found.setdefault((record.test, record.dataset), {}).setdefault(record.statistic, record)
+        if study.spec.analysis(record.analysis).kind in ("accuracy", "roc", "verification") and record.test:
+            scope = study.in_dataset(record.dataset) + study.in_scope(record.analysis)
+            found.setdefault((record.test, scope), {}).setdefault(record.statistic, record)
     columns = [
         name
         for name in map(study.named, ("sensitivity", "specificity", "auc"))
@@ -78,8 +87,8 @@ def _estimates(study: Study, most: int) -> Table:
         (22, 28, 28) if len(columns) == 3 else (28,),
         study.spec.statistics.confidence,
     )
-    for (test, dataset), records in list(found.items())[:most]:
-        table.add(study.spec.test_label(test) + study.in_dataset(dataset), *map(records.get, columns))
+    for (test, scope), records in list(found.items())[:most]:
+        table.add(study.spec.test_label(test) + scope, *(_marked(records.get(name)) for name in columns))
     if len(found) > most:
         table.remarks.append(f"The results give the other {len(found) - most} rows.")
     return table
@@ -126,7 +135,7 @@ def build(study: Study, sections: Sequence[Section]) -> Summary:
         _estimates(study, 0),
     )
     room -= _table_lines(estimates)
-    tabled = ("accuracy", "roc", *["sample_size"] * study.follows_stard)
+    tabled = ("accuracy", "roc", "verification", *["sample_size"] * study.follows_stard)
     offers = [
         one.alerts if view.options.kind in tabled else one.conclusions
         for view, one in zip(study.views, sections, strict=True)

@@ -51,7 +51,10 @@ def subject(study: Study, record: Record, *, with_group: bool = True) -> str:
     tests = " versus ".join(study.spec.test_label(name) for name in (record.test, record.versus) if name)
     group = f", {study.group_label(record.group)}" if record.group and with_group else ""
     of = f"{',' if record.versus else ' of'} {tests}" if tests else ""
-    return f"{STATISTICS[record.statistic].label}{of}{qualifier(record)}{study.in_dataset(record.dataset)}{group}"
+    scope = study.in_scope(record.analysis) + (", corrected" if record.is_corrected else "")
+    return (
+        f"{STATISTICS[record.statistic].label}{of}{qualifier(record)}{study.in_dataset(record.dataset)}{scope}{group}"
+    )
 
 
 def goal(outcome: Outcome) -> str:
@@ -188,7 +191,11 @@ def margin_claims(view: View[Any]) -> Iterator[str]:
             )
             for one in used
         )
-        if all(one.met for one in used):
+        contradicted = noun == "Superiority" and (record.p_adjusted or 0) >= 1 - view.confidence
+        if all(one.met for one in used) and contradicted:
+            p = formatting.p_value(record.p_adjusted or 0)
+            yield f"{noun} of {first} to {second} in {measure} is borderline: {evidence}, but the test gives {p}."
+        elif all(one.met for one in used):
             yield f"{first} is {adjective} to {second} in {measure}: {evidence}."
         else:
             yield f"{noun} of {first} to {second} in {measure} is not shown: {evidence}."

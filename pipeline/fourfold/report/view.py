@@ -7,15 +7,15 @@ from typing import Generic, TypeVar
 
 from fourfold.report import formatting
 from fourfold.report.parts import Table
-from fourfold.results.cohort_summary import CohortFlow
-from fourfold.results.record import Curve, Group, Record, Where
+from fourfold.results.cohort_summary import CohortFlow, WindowDates
+from fourfold.results.record import EXACT, INVERTED, Curve, Group, Record, Where
 from fourfold.results.statistics import STATISTICS, in_agreement_words
 from fourfold.results.study_results import StudyResults
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import Spec
-from fourfold.text import fold, listed
+from fourfold.text import counted, fold, listed
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
 MOST_SENTENCES = 4
@@ -98,6 +98,22 @@ class Study:
     def in_dataset(self, name: str | None) -> str:
         return f" in {self.spec.dataset_label(name)}" if name and len(self.results.datasets) > 1 else ""
 
+    def in_scope(self, analysis: str) -> str:
+        """The part of its dataset that an analysis keeps to, to follow a caption."""
+        window = self.spec.analysis(analysis).window
+        return f", last {counted(window.days, 'day')}" if window else ""
+
+    def corrected(self, record: Record) -> Record:
+        """The same statistic corrected for partial verification, if the spec corrects it and anybody is unverified."""
+        correction = record.test and record.dataset and self.spec.correction_of(record.test, record.dataset)
+        if not correction or self.in_scope(correction.name) != self.in_scope(record.analysis):
+            return record
+        view = next(view for view in self.views if view.options is correction)
+        found = view.find(record.statistic, record.test, record.group)
+        if found is None or found.n == view.get("sensitivity", record.test, record.group, {"correction": "none"}).n:
+            return record
+        return found
+
     def flow(self, dataset: str) -> CohortFlow:
         return next(flow for flow in self.results.flow.datasets if flow.dataset == dataset)
 
@@ -167,6 +183,17 @@ class View(Study, Generic[Options]):
         assert record is not None, (statistic, test, group, at, versus)
         return record
 
+    def decisive(self, statistic: str, test: str | None, group: Group | None = None, at: Where | None = None) -> Record:
+        """A test's record; where its approximation fails, that of the better test beside it."""
+        beside = (self.find(statistic, test, group, {**(at or {}), **method}) for method in (EXACT, INVERTED))
+        return next(filter(None, beside), None) or self.get(statistic, test, group, at)
+
+    @property
+    def windows(self) -> list[WindowDates]:
+        return [
+            one for dataset in self.results.datasets for one in dataset.windows if one.analysis == self.options.name
+        ]
+
     def curves(self, kind: str, test: str | None = None) -> list[Curve]:
         """Those of the overall result."""
         wanted = self.options.name, kind, test, None
@@ -181,6 +208,11 @@ class View(Study, Generic[Options]):
     @property
     def datasets(self) -> tuple[str, ...]:
         return self.spec.datasets_of(self.options)
+
+    @property
+    def subjects(self) -> tuple[tuple[str, ...], str]:
+        """Equal for analyses of the same subjects."""
+        return self.datasets, self.in_scope(self.options.name)
 
     @property
     def confidence(self) -> float:
@@ -224,7 +256,9 @@ class View(Study, Generic[Options]):
 
     def table(self, caption: str, headers: Sequence[str], widths: Sequence[float] = (34,), *remarks: str) -> Table:
         dataset = self.in_dataset(self.datasets[0]) if len(self.datasets) == 1 else ""
-        return Table(caption + dataset, headers, widths, self.confidence, list(remarks))
+        return Table(
+            caption + dataset + self.in_scope(self.options.name), headers, widths, self.confidence, list(remarks)
+        )
 
     def statistics_table(self, caption: str, statistics: Sequence[str], *, subgroups: bool = True) -> Table:
         """A row for each statistic; two tests side by side, and any more one below another."""

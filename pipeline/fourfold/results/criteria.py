@@ -5,16 +5,18 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fourfold.errors import Problems, refusal
-from fourfold.results.record import MISSING_GROUP, Record
+from fourfold.errors import InputError, Problems, refusal
+from fourfold.results.record import MISSING_GROUP, Caution, Record, Where
 from fourfold.results.statistics import STATISTICS
 from fourfold.spec.analyses import Cutpoints
 from fourfold.spec.messages import Locator
 from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import AcceptanceCriterion, Spec
+from fourfold.stats.notes import DISAGREE, SMALL_EXPECTED, SMALL_FOR_Z
 from fourfold.text import Token, category_key, hint, listed, quote
 
 _RELATIONS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
+_NEED_NO_REFERENCE = ("invalid_rate", "indeterminate_rate")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,21 @@ def _key(where: Mapping[str, Token] | None) -> dict[str, Token]:
 
 def _as_toml(where: Mapping[str, Token] | None) -> str:
     pairs = (f"{name} = {quote(value) if isinstance(value, str) else value}" for name, value in (where or {}).items())
-    return f"{{ {', '.join(pairs)} }}" if where else "nothing"
+    return f"{{ {', '.join(pairs)} }}"
+
+
+def _unmatched(
+    where: str, statistic: str, field: str, wanted: Mapping[str, Token] | None, given: Sequence[Where | None]
+) -> InputError:
+    choices = listed(dict.fromkeys(f"{field} = {_as_toml(one)}" for one in given if one), "or", most=8)
+    if not wanted:
+        return refusal(where, f"this criterion has no {field}, and {quote(statistic)} needs one", f"Add {choices}.")
+    found = f"{quote(statistic)} is not given for {field} = {_as_toml(wanted)}"
+    if not choices:
+        return refusal(where, found, f"Remove {field}.")
+    if all(given):
+        return refusal(where, found, f"Use {choices}.")
+    return refusal(where, found, f"Remove {field}, or use {choices}.")
 
 
 def _pick(criterion: AcceptanceCriterion, records: Sequence[Record], where: str) -> list[Record]:
@@ -66,9 +82,7 @@ def _pick(criterion: AcceptanceCriterion, records: Sequence[Record], where: str)
         wanted = getattr(criterion, field)
         matching = [record for record in found if _key(getattr(record, field)) == _key(wanted)]
         if not matching:
-            choices = list(dict.fromkeys(_as_toml(getattr(record, field)) for record in found))
-            mend = f"For {field}, give {listed(choices, 'or', most=8)}."
-            raise refusal(where, f"no record has {_as_toml(wanted)} for {field}", mend)
+            raise _unmatched(where, criterion.statistic, field, wanted, [getattr(record, field) for record in found])
         if field == "group" and criterion.each_group:
             subgroups = [record for record in found if record.group and MISSING_GROUP not in record.group.values()]
             if not subgroups:
@@ -110,7 +124,24 @@ def _cutoff_caution(spec: Spec, record: Record) -> str | None:
     return None
 
 
-def judge(spec: Spec, records: Sequence[Record], locator: Locator) -> tuple[Outcome, ...]:
+def _doubts(spec: Spec, criterion: AcceptanceCriterion, record: Record, cautions: Sequence[Caution]) -> str | None:
+    """What a reader must know beside the verdict."""
+    codes = {one.code for one in cautions if one.analysis == record.analysis and one.dataset}
+    doubts = [_cutoff_caution(spec, record)]
+    if "partial-verification" in codes and not record.is_corrected and record.statistic not in _NEED_NO_REFERENCE:
+        doubts.append("Verification depended on a test’s result, and this estimate is not corrected for that.")
+    if "few-clusters" in codes and criterion.check not in ("estimate", "denominator"):
+        doubts.append("This rests on few clusters.")
+    if any((one.code, one.analysis) == ("shared-subjects", record.analysis) for one in cautions):
+        doubts.append("The datasets may share subjects.")
+    if DISAGREE in (record.note or ""):
+        doubts.append(DISAGREE)
+    if criterion.check.startswith("p_"):
+        doubts += [note for note in (SMALL_EXPECTED, SMALL_FOR_Z) if note in (record.note or "")]
+    return " ".join(filter(None, doubts)) or None
+
+
+def judge(spec: Spec, records: Sequence[Record], cautions: Sequence[Caution], locator: Locator) -> tuple[Outcome, ...]:
     problems, outcomes = Problems(), []
     for index, criterion in enumerate(spec.criteria):
         where = locator.place(("criteria", index))
@@ -126,7 +157,7 @@ def judge(spec: Spec, records: Sequence[Record], locator: Locator) -> tuple[Outc
                     else value
                 )
                 met = value is not None and bool(_RELATIONS[criterion.relation](value, criterion.goal))
-                caution = record.note if value is None else _cutoff_caution(spec, record)
+                caution = record.note if value is None else _doubts(spec, criterion, record, cautions)
                 rule = criterion.check, criterion.relation, criterion.goal
                 outcomes.append(Outcome(index + 1, criterion.label, *rule, value, met, caution, record))
     problems.raise_if_any()

@@ -7,6 +7,9 @@ from typing import Literal
 Where = Mapping[str, str | float]
 Group = Mapping[str, str]
 MISSING_GROUP = "(missing)"
+# Added to `at` for a test that stands beside an approximate one, and that the report prints in its place.
+EXACT: Where = {"method": "exact"}
+INVERTED: Where = {"method": "inverted"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,15 @@ class Record:
     def value(self) -> float | None:
         """The estimate, if it is a number."""
         return None if isinstance(self.estimate, str) else self.estimate
+
+    @property
+    def methods(self) -> list[str]:
+        return self.method.split("; ") if self.method else []
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether it allows for partial verification."""
+        return any(method.startswith(("begg-greenes", "corrected-accuracy")) for method in self.methods)
 
     @property
     def limits(self) -> tuple[float, float] | None:

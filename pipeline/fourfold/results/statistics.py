@@ -119,6 +119,8 @@ _OF_ACCURACY = {
         "test",
         sensitivity_homogeneity="Equal sensitivity",
         specificity_homogeneity="Equal specificity",
+        sensitivity_trend="Trend in sensitivity",
+        specificity_trend="Trend in specificity",
         auc_homogeneity="Equal areas",
         independence="Independence",
     ),

@@ -197,6 +197,8 @@ class Regression(Analysis):
 
 
 class Association(Analysis):
+    judges_tests = False
+
     kind: Literal["association"]
     interval: ProportionInterval | None = key("The interval for risks, if not that of [statistics]")
     ratio_interval: Literal["log", "score"] = key("The interval for the relative risk", "log")
@@ -205,5 +207,16 @@ class Association(Analysis):
 
 class Verification(Analysis):
     needs_true_condition = True
+    adjusts_within_groups = True
+    corrects_verification = True
 
     kind: Literal["verification"]
+    strata: Many[Text] = key("Covariates or columns on which verification also depended", ())
+
+    @property
+    def adjusts_for(self) -> tuple[str, ...]:
+        return self.strata
+
+    def objections(self) -> Iterator[Objection]:
+        yield from super().objections()
+        yield from self.no_repeats("strata")

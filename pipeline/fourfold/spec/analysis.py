@@ -11,6 +11,9 @@ from fourfold.spec.measures import Measure
 class Analysis(Table):
     needs_true_condition: ClassVar[bool] = False
     adjusts_within_groups: ClassVar[bool] = False
+    # Whether a test that points the wrong way is a fault; an exposure may protect.
+    judges_tests: ClassVar[bool] = True
+    corrects_verification: ClassVar[bool] = False
     suits: ClassVar[str] = "a test with a binary reading: tokens, a cutoff or a grey zone"
 
     kind: str

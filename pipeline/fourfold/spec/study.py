@@ -13,7 +13,7 @@ from fourfold.spec.analyses import ProportionInterval
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table, Text, Token, Whole, key, required
 from fourfold.spec.datasets import Dataset, Sampling
-from fourfold.spec.measures import Covariate, IndexTest, Measure, Reference
+from fourfold.spec.measures import ChosenCutoff, Covariate, IndexTest, Measure, Reference
 from fourfold.spec.narrative import Narrative, ReportOptions
 
 AnyAnalysis = Annotated[
@@ -125,6 +125,24 @@ class Spec(Table):
 
     def analyses_reading(self, dataset: str) -> list[Analysis]:
         return [one for one in self.analyses if dataset in (*self.datasets_of(one), self.validation_of(one))]
+
+    def correction_of(self, test: str, dataset: str) -> Analysis | None:
+        """The first analysis that corrects this test for partial verification in this dataset."""
+        for analysis in self.analyses:
+            if (
+                analysis.corrects_verification
+                and test in self.tests_of(analysis)
+                and dataset in self.datasets_of(analysis)
+            ):
+                return analysis
+        return None
+
+    def source_of_cutoff(self, test: str) -> str | None:
+        """The dataset on which this test's cutoff is chosen, if it is not stated."""
+        cutoff = self.tests[test].cutoff
+        if not isinstance(cutoff, ChosenCutoff):
+            return None
+        return self.datasets_of(self.analysis(cutoff.source))[0]
 
     def confidence_of(self, analysis: Analysis) -> float:
         return analysis.confidence or self.statistics.confidence

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fourfold.stats.cells import ONE_CLUSTER
+from fourfold.stats.cells import ONE_CLUSTER, WIDENED_FOR_CLUSTERS
 from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, Floats, not_estimable
-from fourfold.stats.numerics import SIGNED_UNIT, UNIT, clip, edge, logit_wald, wald, z_for, z_test
+from fourfold.stats.numerics import UNIT, clip, edge, logit_wald, referred_to_t, t_for, wald, z_test
 from fourfold.stats.tally import Clustering, Tally
 
+_FEWEST_CLUSTERS_TO_TEST = 4
 SINGLE_SUBJECT = "No interval is given, because a variance needs at least two subjects in each reference group."
 
 
@@ -32,8 +33,10 @@ def influence(tally: Tally, rows: Clustering) -> Floats:
     return np.where(rows.is_case, of_case[rows.place], of_control[rows.place]) - area(tally)
 
 
-def cluster_counts(rows: Clustering) -> tuple[int, int]:
-    return len(np.unique(rows.cluster[rows.is_case])), len(np.unique(rows.cluster[~rows.is_case]))
+def placement_squares(tally: Tally) -> tuple[float, float]:
+    """The sums of squares of the cases' and of the controls' placements about the area."""
+    (of_case, of_control), value = placements(tally), area(tally)
+    return float(tally.cases @ (of_case - value) ** 2), float(tally.controls @ (of_control - value) ** 2)
 
 
 def covariance(influences: Sequence[Floats], rows: Clustering, *, clustered: bool) -> Floats | None:
@@ -44,12 +47,12 @@ def covariance(influences: Sequence[Floats], rows: Clustering, *, clustered: boo
     parts = np.array(influences)
     case_weight, control_weight = rows.weight * rows.is_case, rows.weight * ~rows.is_case
     n1, n0 = int(case_weight.sum()), int(control_weight.sum())
-    if min(cluster_counts(rows) if clustered else (n1, n0)) < 2:
+    if min(rows.clusters if clustered else (n1, n0)) < 2:
         return None
     if not clustered:
         scale = case_weight / (n1 * (n1 - 1)) + control_weight / (n0 * (n0 - 1))
         return np.einsum("ik,jk->ij", parts * scale, parts)  # type: ignore[no-any-return]
-    (m1, m0), m = cluster_counts(rows), len(np.unique(rows.cluster))
+    (m1, m0), m = rows.clusters, len(np.unique(rows.cluster))
     cases = np.array([np.bincount(rows.cluster, part * case_weight) for part in parts]) / n1
     controls = np.array([np.bincount(rows.cluster, part * control_weight) for part in parts]) / n0
     across = m / (m - 1) * cases @ controls.T
@@ -61,20 +64,19 @@ def variance(tally: Tally) -> float | None:
     if tally.clustering is not None:
         matrix = covariance([influence(tally, tally.clustering)], tally.clustering, clustered=True)
         return None if matrix is None else _exactly_zero_if_tiny(matrix[0, 0])
-    n1, n0, value = tally.n_cases, tally.n_controls, area(tally)
+    n1, n0 = tally.n_cases, tally.n_controls
     if min(n1, n0) < 2:
         return None
-    of_case, of_control = placements(tally)
-    among_cases = np.sum(tally.cases * (of_case - value) ** 2) / (n1 * (n1 - 1))
-    return _exactly_zero_if_tiny(among_cases + np.sum(tally.controls * (of_control - value) ** 2) / (n0 * (n0 - 1)))
+    of_cases, of_controls = placement_squares(tally)
+    return _exactly_zero_if_tiny(of_cases / (n1 * (n1 - 1)) + of_controls / (n0 * (n0 - 1)))
 
 
 def _exactly_zero_if_tiny(spread: float) -> float:
     return float(spread) if spread > 1e-28 else 0.0
 
 
-def _newcombe_limits(value: float, n1: int, n0: int, confidence: float) -> tuple[float, float]:
-    z, mean_size = z_for(confidence), (n1 + n0) / 2
+def _newcombe_limits(value: float, n1: int, n0: int, confidence: float, df: int | None = None) -> tuple[float, float]:
+    z, mean_size = t_for(confidence, df), (n1 + n0) / 2
 
     def plausible(theta: float) -> bool:
         inflation = 1 + (mean_size - 1) * ((1 - theta) / (2 - theta) + theta / (1 + theta))
@@ -94,25 +96,51 @@ def _hanley_mcneil_se(tally: Tally, *, empirical: bool) -> float:
     return math.sqrt((a * (1 - a) + (n1 - 1) * (q1 - a * a) + (n0 - 1) * (q2 - a * a)) / (n1 * n0))
 
 
+def _clustered_interval(tally: Tally, spread: float, confidence: float, method: str) -> Estimate:
+    """Obuchowski's standard error with t. No limit passes that of perfect separation in the same clusters."""
+    value, se, df = area(tally), math.sqrt(spread), tally.cluster_df
+    if method == "delong-logit":
+        result = logit_wald(value, se, confidence, method, df)
+    elif method == "delong":
+        result = wald(value, se, confidence, method, UNIT, df)
+    else:
+        return Estimate(value, se=se, method="obuchowski", note=f"The {method} interval is missing. {NOT_FOR_CLUSTERS}")
+    if result.lower is None or result.upper is None:
+        return result.by("obuchowski-t")
+    at_perfection = _newcombe_limits(1, *tally.units, confidence, df)[0]
+    lower, upper = min(result.lower, at_perfection), max(result.upper, 1 - at_perfection)
+    if (lower, upper) != (result.lower, result.upper):
+        result = replace(result, lower=lower, upper=upper).noted(WIDENED_FOR_CLUSTERS)
+    return result.by("obuchowski-t")
+
+
 def interval(tally: Tally, confidence: float, method: str, resampled: Estimate | None = None) -> Estimate:
     """The area with its interval. For `bootstrap`, `resampled` is that interval."""
-    value, spread, rows = area(tally), variance(tally), tally.clustering
+    value, spread, clustered = area(tally), variance(tally), tally.clustering is not None
     if spread is None:
-        return Estimate(value, note=SINGLE_SUBJECT if rows is None else ONE_CLUSTER)
-    n1, n0 = (tally.n_cases, tally.n_controls) if rows is None else cluster_counts(rows)
+        return Estimate(value, note=ONE_CLUSTER if clustered else SINGLE_SUBJECT)
+    n1, n0 = tally.units
     if spread == 0:
-        result = Estimate(value).within(*_newcombe_limits(value, n1, n0, confidence), "newcombe-auc", confidence)
-        counting = "" if rows is None else ", with each cluster counted once"
-        return result.noted(f"The estimated variance is zero, so Newcombe’s interval is used{counting}.")
-    se, clustered = math.sqrt(spread), None if rows is None else "obuchowski"
+        limits = _newcombe_limits(value, n1, n0, confidence, tally.cluster_df)
+        result = Estimate(value).within(*limits, "newcombe-auc", confidence)
+        why = "The estimated variance is zero, so Newcombe’s interval is used"
+        if clustered:
+            return result.by("obuchowski-t").noted(f"{why}, with each cluster counted once.")
+        return result.noted(f"{why}.")
     if resampled is not None:
         return resampled
+    if clustered:
+        return _clustered_interval(tally, spread, confidence, method)
+    se = math.sqrt(spread)
     if method == "delong-logit":
-        return logit_wald(value, se, confidence, method).by(clustered)
+        result = logit_wald(value, se, confidence, method)
+        if not tally.is_lopsided:
+            return result
+        # A few subjects often miss the rare poor ranks that make up most of the variance.
+        by_newcombe = Estimate(value).within(*_newcombe_limits(value, n1, n0, confidence), "newcombe-auc", confidence)
+        return result.joined(by_newcombe, "newcombe-union")
     if method == "delong":
-        return wald(value, se, confidence, method, UNIT).by(clustered)
-    if rows is not None:
-        return Estimate(value, se=se, method=clustered, note=f"The {method} interval is missing. {NOT_FOR_CLUSTERS}")
+        return wald(value, se, confidence, method, UNIT)
     if method == "newcombe":
         return Estimate(value, se=se).within(*_newcombe_limits(value, n1, n0, confidence), "newcombe-auc", confidence)
     if method == "ury":
@@ -122,25 +150,17 @@ def interval(tally: Tally, confidence: float, method: str, resampled: Estimate |
 
 
 def above_chance(tally: Tally) -> Estimate:
-    """The one-sided Mann–Whitney test, tie-corrected and without continuity correction; for clusters, a z test."""
+    """The one-sided Mann–Whitney test, tie-corrected and without continuity correction; for clusters, a t test."""
     if len(tally.values) == 1:
         return not_estimable("Every subject has the same value, so there is no p-value.")
     if tally.clustering is not None:
+        if min(tally.units) < _FEWEST_CLUSTERS_TO_TEST:
+            return not_estimable(f"There is no p-value with fewer than {_FEWEST_CLUSTERS_TO_TEST} clusters in a group.")
         if spread := variance(tally):
-            return z_test((area(tally) - 0.5) / math.sqrt(spread), "obuchowski", sides=1)
+            test = z_test((area(tally) - 0.5) / math.sqrt(spread), "obuchowski-t", sides=1)
+            return referred_to_t(test, tally.cluster_df)
         return not_estimable("There is no p-value without a variance between clusters.")
     n1, n0, ties = tally.n_cases, tally.n_controls, (tally.cases + tally.controls).astype(float)
     total = n1 + n0
     null_variance = np.sum(ties * (total - ties) * (total + ties)) / (12 * total * (total - 1) * n1 * n0)
     return z_test((area(tally) - 0.5) / math.sqrt(null_variance), "mann-whitney", sides=1)
-
-
-def difference(value: float, spread: float | None, confidence: float, method: str) -> Estimate:
-    """A difference of two areas, given its variance."""
-    if spread is None:
-        return Estimate(value, note=SINGLE_SUBJECT)
-    se = math.sqrt(spread) if spread > 1e-18 else 0.0
-    result = wald(value, se, confidence, method, SIGNED_UNIT)
-    if se or not value:
-        return result.tested(z_test(value / se if se else 0, method))
-    return replace(result, se=None).noted("Nor is there a p-value.")

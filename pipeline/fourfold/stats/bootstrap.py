@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from scipy import special
 
 from fourfold.stats.curves import Curves
 from fourfold.stats.estimate import Estimate, Floats, Ints
+from fourfold.stats.numerics import t_for
 from fourfold.stats.tally import Clustering, Tally
 
 BOOTSTRAP_OFF = "The bootstrap is switched off (bootstrap = 0)."
@@ -122,10 +124,7 @@ class Bootstrap:
         """Why there can be no replicates, if so."""
         if not self.replicates:
             return BOOTSTRAP_OFF
-        sizes = [tally.n_cases, tally.n_controls]
-        if rows := tally.clustering:
-            sizes = [len(np.unique(rows.cluster[group])) for group in (rows.is_case, ~rows.is_case)]
-        return TOO_FEW if min(sizes) < 2 else None
+        return TOO_FEW if min(tally.units) < 2 else None
 
     def run(self, tally: Tally, statistics: Mapping[Name, Callable[[Replicates], Floats]]) -> dict[Name, Floats]:
         """Every statistic on the same replicates, a row each; nothing when there is an obstacle."""
@@ -147,13 +146,21 @@ class Bootstrap:
         """`value` with the percentile interval of its replicates."""
         if resampled is None:
             return Estimate(float(value), note=f"No interval is given. {self.obstacle(tally) or TOO_FEW}")
-        lower, upper = percentiles(resampled, confidence)
+        lower, upper = percentiles(tally, resampled, confidence)
         return Estimate(float(value)).within(lower, upper, method_of(tally), confidence)
 
 
 def method_of(tally: Tally) -> str:
-    return "bootstrap" if tally.clustering is None else "cluster-bootstrap"
+    return "bootstrap" if tally.clustering is None else "cluster-bootstrap-t"
 
 
-def percentiles(resampled: Floats, confidence: float) -> Floats:
-    return np.quantile(resampled, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+def tail_share(tally: Tally, confidence: float) -> float:
+    """The share of replicates beyond each limit. For clusters it is the normal tail beyond t (Hesterberg 2015)."""
+    if tally.cluster_df is None:
+        return (1 - confidence) / 2
+    return float(special.ndtr(-t_for(confidence, tally.cluster_df) * (1 + 1 / tally.cluster_df) ** 0.5))
+
+
+def percentiles(tally: Tally, resampled: Floats, confidence: float) -> Floats:
+    tail = tail_share(tally, confidence)
+    return np.quantile(resampled, [tail, 1 - tail], axis=0)

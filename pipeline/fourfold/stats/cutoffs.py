@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fourfold.stats.bootstrap import Replicates
-from fourfold.stats.estimate import Floats
+from fourfold.stats.bootstrap import Replicates, method_of, tail_share
+from fourfold.stats.cells import Cells, first_share
+from fourfold.stats.estimate import Estimate, Floats
+from fourfold.stats.notes import FEW_FOR_CUTOFF
 from fourfold.stats.tally import Tally
 
 # How good a cutoff is, from tp, fp and the numbers of cases and controls. The same function serves arrays of
@@ -16,6 +18,7 @@ from fourfold.stats.tally import Tally
 Merit = Callable[[Any, Any, Any, Any, Callable[[Fraction], Any]], Any]
 
 _UNQUALIFIED = -1
+_FEWEST_FOR_LIMITS = 5
 
 
 def exactly(number: float) -> Fraction:
@@ -73,6 +76,14 @@ class Choice:
     nobody_is_better: bool
 
 
+def table_at(tally: Tally, column: int) -> Cells:
+    """TP, FP, FN and TN when the first `column` values are called positive."""
+    if rows := tally.clustering:
+        return Cells.count(2 * (rows.place >= column) + ~rows.is_case, 4, rows.weight, rows.cluster)
+    tp, fp = tally.tp[column], tally.fp[column]
+    return Cells(np.array([tp, fp, tally.n_cases - tp, tally.n_controls - fp], dtype=float))
+
+
 def _measured(tally: Tally) -> slice:
     """The columns of the curve whose cutoff lies within the measuring range."""
     return slice(1 + int(tally.values[0] == np.inf), len(tally.values) + int(tally.values[-1] != -np.inf))
@@ -97,8 +108,12 @@ def choose(tally: Tally, rule: Rule) -> Choice:
 
 
 def resampled_choice(tally: Tally, rule: Rule) -> Callable[[Replicates], Floats]:
-    """For each replicate: its cutoff's column, and that cutoff's sensitivity and specificity among those left out."""
+    """For each replicate: its cutoff and how that does, in the order of the fields of `Choices`."""
     span = _measured(tally)
+    # The best cutoff may lie anywhere in the gap on a chosen value's negative side. Where one group is much the rarer,
+    # the gap is that between two of its subjects, which holds several of the other group's.
+    beyond = max(round(tally.n_controls / tally.n_cases), 1)
+    within = max(round(tally.n_cases / tally.n_controls) - 1, 0)
 
     def statistic(replicates: Replicates) -> Floats:
         tp, fp = replicates.tp[:, span], replicates.fp[:, span]
@@ -113,20 +128,66 @@ def resampled_choice(tally: Tally, rule: Rule) -> Callable[[Replicates], Floats]
         rows = np.arange(len(tp))
         last = tied.shape[1] - 1 - tied[:, ::-1].argmax(axis=1)
         column = span.start + (tied & (tp == tp[rows, last][:, np.newaxis])).argmax(axis=1)
-        found, missed = replicates.cases_left_out(column)
+        called = positives[rows, column - span.start + 1][:, np.newaxis]
+        negative_end = np.sum(positives[:, 1:] < called + beyond, axis=1)
+        positive_end = np.sum(positives[:, 1:] < np.maximum(called - within, 1), axis=1)
+        ends = np.minimum(span.start + np.array([negative_end, positive_end]), span.stop - 1)
+        n1, n0 = replicates.n_cases[:, 0], replicates.n_controls[:, 0]
+        sensitivity_gain = replicates.tp[rows, column] / n1 - tally.tp[column] / tally.n_cases
+        specificity_gain = tally.fp[column] / tally.n_controls - replicates.fp[rows, column] / n0
+        found, cases = replicates.cases_left_out(column)
         alarms, controls = replicates.controls_left_out(column)
         with np.errstate(invalid="ignore"):
-            outcome = np.column_stack([column, found / missed, 1 - alarms / controls])
+            left_out = found / cases, 1 - alarms / controls
+        outcome = np.column_stack([column, *ends, sensitivity_gain, specificity_gain, *left_out])
         outcome[best[:, 0] <= (_UNQUALIFIED if rule.constrained else lowest)] = np.nan
         return outcome
 
     return statistic
 
 
-def percentile_limits(tally: Tally, columns: Floats, confidence: float) -> tuple[float, float]:
-    """From the replicates' cutoffs. They are order statistics, so that the limits are values that were observed."""
-    ordered, tail = np.sort(columns).astype(int), int(round((1 - confidence) / 2 * len(columns), 6))
-    return float(tally.values[ordered[-1 - tail] - 1]), float(tally.values[ordered[tail] - 1])
+@dataclass(frozen=True)
+class Choices:
+    """What the replicates chose: each one's column of the curve, and the two ends of the gap that it stands for.
+
+    `optimism` is how much better its sensitivity and specificity are in the replicate than in the original sample;
+    `left_out` holds the same two among the subjects that it did not draw.
+    """
+
+    column: Floats
+    negative_end: Floats
+    positive_end: Floats
+    optimism: Floats
+    left_out: Floats
+
+    @classmethod
+    def of(cls, outcomes: Floats) -> "Choices":
+        """Without the replicates in which no cutoff qualified."""
+        usable = outcomes[~np.isnan(outcomes[:, 0])]
+        return cls(usable[:, 0], usable[:, 1], usable[:, 2], usable[:, 3:5], usable[:, 5:7])
+
+    def with_limits(self, cutoff: Estimate, tally: Tally, confidence: float, sign: int = 1) -> Estimate:
+        """With percentile limits that are observed values, multiplied by `sign`."""
+        if min(tally.units) < _FEWEST_FOR_LIMITS:
+            return cutoff.noted(FEW_FOR_CUTOFF)
+        beyond = int(round(tail_share(tally, confidence) * len(self.column), 6))
+        negative_side, positive_side = np.sort(self.negative_end)[-1 - beyond], np.sort(self.positive_end)[beyond]
+        lower, upper = sorted(sign * tally.values[[int(negative_side) - 1, int(positive_side) - 1]])
+        return cutoff.within(lower, upper, f"{method_of(tally)}; next-value", confidence)
+
+    def corrected(self, apparent: Floats) -> Floats:
+        """Sensitivity and specificity less their mean optimism (Harrell, Lee and Mark 1996)."""
+        return np.asarray(np.clip(apparent - self.optimism.mean(axis=0), 0, 1))
+
+    def table_left_out(self, apparent: Cells, confidence: float) -> Cells:
+        """TP, FP, FN and TN at the mean accuracy among those left out, and at the effective sizes of `apparent`."""
+        counts = np.zeros(4)
+        for cells, shares in zip(([0, 2], [3, 1]), self.left_out.T, strict=True):
+            group = apparent.merged(*cells)
+            size = group.size_for_z(confidence)
+            share = first_share(group.counts) if np.isnan(shares).all() else np.nanmean(shares)
+            counts[cells] = share * size, (1 - share) * size
+        return Cells(counts)
 
 
 def reaching_both(tally: Tally, sensitivity: float, specificity: float) -> int:

@@ -1,60 +1,58 @@
-"""Tests that several groups share one value, and Holm's adjustment."""
+"""Tests that several groups share one value or follow no trend, and Holm's adjustment."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
+from fourfold.stats import fisher
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
+from fourfold.stats.notes import SMALL_EXPECTED
 from fourfold.stats.numerics import chi_square_test
 
 TOO_FEW_GROUPS = "The test needs at least two groups with data."
-_MOST_PARTIAL_TABLES = 3_000_000
+_NO_VARIATION = "Every subject has the same outcome, so no difference can show."
 
 
-def proportions_test(table: Floats, *, exact: bool) -> Estimate:
-    """Pearson's uncorrected chi-square, or Fisher's exact test, on rows of hits and misses. Empty rows are ignored."""
+def _expected(table: Floats) -> Floats:
+    return np.asarray(np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum())
+
+
+def is_sparse(table: Floats) -> bool:
+    """Whether rows of hits and misses have an expected count under 5, so that the exact test must speak for them."""
+    table = table[table.any(axis=1)]
+    return len(table) > 1 and bool(_expected(table).min() < 5)
+
+
+def pearson_test(table: Floats) -> Estimate:
+    """Pearson's uncorrected chi-square on rows of hits and misses. Empty rows are ignored."""
     table = table[table.any(axis=1)]
     if len(table) < 2:
         return not_estimable(TOO_FEW_GROUPS)
-    if exact:
-        return _fisher(table)
     if not table.sum(axis=0).all():
-        same = chi_square_test(0, len(table) - 1, "pearson")
-        return same.noted("Every subject has the same outcome, so no difference can show.")
-    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+        return chi_square_test(0, len(table) - 1, "pearson").noted(_NO_VARIATION)
+    expected = _expected(table)
     result = chi_square_test(np.sum((table - expected) ** 2 / expected), len(table) - 1, "pearson")
-    small = "An expected count is below 5, so the chi-square p-value is only approximate."
-    return result.noted(small if expected.min() < 5 else None)
+    return result.noted(SMALL_EXPECTED if is_sparse(table) else None)
 
 
-def _log_choose(total: float, chosen: Floats) -> Floats:
-    return np.asarray(special.gammaln(total + 1) - special.gammaln(chosen + 1) - special.gammaln(total - chosen + 1))
+def exact_test(table: Floats, seed: np.random.SeedSequence) -> Estimate:
+    """Fisher's test on rows of hits and misses. Empty rows are ignored."""
+    table = table[table.any(axis=1)]
+    if len(table) < 2:
+        return not_estimable(TOO_FEW_GROUPS)
+    return fisher.test(table, seed)
 
 
-def _fisher(table: Floats) -> Estimate:
-    """The chance of a table no likelier than this one, given its margins (Freeman and Halton 1951).
-
-    Tables are built a row at a time, merging equal partial ones. SciPy only samples tables of more than two rows.
-    """
-    rarer = table[:, int(table[:, 1].sum() < table[:, 0].sum())]
-    hits, sizes = rarer.sum(), np.sort(table.sum(axis=1))
-    observed = sum(float(_log_choose(size, x)) for size, x in zip(table.sum(axis=1), rarer, strict=True))
-    used, weight, log_tables = np.zeros(1), np.zeros(1), np.zeros(1)
-    for row, size in enumerate(sizes[:-1]):
-        if len(used) * (min(size, hits) + 1) > _MOST_PARTIAL_TABLES:
-            return not_estimable("The table is too large for the exact test; the chi-square test suits it.")
-        here = np.arange(min(size, hits) + 1)
-        used, weight = np.add.outer(used, here).ravel(), np.add.outer(weight, _log_choose(size, here)).ravel()
-        possible = (used <= hits) & (hits - used <= sizes[row + 1 :].sum())
-        used, weight, log_tables = used[possible], weight[possible], np.repeat(log_tables, len(here))[possible]
-        _, first, same = np.unique(used + 1j * weight.round(9), return_index=True, return_inverse=True)
-        used, weight, log_tables = used[first], weight[first], np.log(np.bincount(same, np.exp(log_tables)))
-    weight = weight + _log_choose(sizes[-1], hits - used)
-    log_chance = weight + log_tables
-    log_p = special.logsumexp(log_chance[weight <= observed + 1e-7]) - special.logsumexp(log_chance)
-    return Estimate(p_value=min(math.exp(log_p), 1.0), p_sides=2, method="fisher")
+def trend_test(table: Floats, scores: Floats) -> Estimate:
+    """The Cochran–Armitage chi-square for a linear trend in the share of hits over `scores` (Armitage 1955)."""
+    hits, sizes = table[:, 0], table.sum(axis=1)
+    if np.count_nonzero(sizes) < 2:
+        return not_estimable("The test needs at least two periods with data.")
+    if not table.sum(axis=0).all():
+        return chi_square_test(0, 1, "cochran-armitage").noted(_NO_VARIATION)
+    share, centred = hits.sum() / sizes.sum(), scores - np.average(scores, weights=sizes)
+    statistic = (hits @ centred) ** 2 / (share * (1 - share) * (sizes @ centred**2))
+    return chi_square_test(statistic, 1, "cochran-armitage")
 
 
 def equal_estimates_test(values: Floats, covariance: Floats, method: str) -> Estimate:

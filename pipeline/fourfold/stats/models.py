@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from fourfold.stats.estimate import Estimate, Floats
-from fourfold.stats.numerics import edge, normal_quantile, wald, z_test
+from fourfold.stats.numerics import edge, normal_quantile, z_test
 from fourfold.stats.tally import Sample
 
 NO_BETTER_THAN_CHANCE = "Under the fitted model no cutoff is better than chance."
@@ -63,12 +64,46 @@ class Binormal:
             raise NotEstimable(NO_BETTER_THAN_CHANCE)
         return ModelCutoff(self.controls.mean + t * self.controls.sd, sensitivity, specificity)
 
+    def _reach(self, sensitivity: float, specificity: float, chance: float) -> float:
+        """From the margin to a limit, recovered from the exact limits of its two percentiles (Zou and Donner 2008)."""
+        return math.hypot(
+            _percentile_reach(self.cases, normal_quantile(sensitivity), chance),
+            _percentile_reach(self.controls, normal_quantile(specificity), chance),
+        )
+
     def margin(self, sensitivity: float, specificity: float, confidence: float) -> Estimate:
-        """How far the cutoff that gives `sensitivity` lies beyond the one that gives `specificity`."""
+        """How far the cutoff that gives `sensitivity` lies beyond the one that gives `specificity`, with a z test."""
         a, b, cases, controls = normal_quantile(sensitivity), normal_quantile(specificity), self.cases, self.controls
         value = (cases.mean - a * cases.sd) - (controls.mean + b * controls.sd)
         se = math.sqrt(cases.sd**2 * (1 + a * a / 2) / cases.n + controls.sd**2 * (1 + b * b / 2) / controls.n)
-        return wald(value, se, confidence, "attainability").tested(z_test(value / se, "attainability", sides=1))
+        below, above = (self._reach(sensitivity, specificity, (1 + side * confidence) / 2) for side in (1, -1))
+        result = Estimate(value, se=se).within(value - below, value + above, "margin-mover", confidence)
+        return result.tested(z_test(value / se, "attainability", sides=1))
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the margin's z test raises too many false alarms at this size."""
+        return min(self.cases.n, self.controls.n) <= 50
+
+    def with_inverted_test(self, margin: Estimate, sensitivity: float, specificity: float) -> Estimate:
+        """With the level at which a limit of the margin reaches zero as its p-value."""
+        value, p = margin.estimate or 0, 0.5
+        reach = partial(self._reach, sensitivity, specificity)
+        if value > reach(0.5):
+            p = edge(lambda level: reach(1 - level) < value, 0.5, 1e-10)
+        elif value < -reach(0.5):
+            p = 1 - edge(lambda level: reach(level) < -value, 0.5, 1e-10)
+        return replace(margin, test_statistic=None, p_value=p).by("margin-inverted")
+
+
+def _percentile_reach(sample: Sample, quantile: float, chance: float) -> float:
+    """From mean + quantile·sd to its confidence limit at `chance`, by the noncentral t distribution."""
+    root = math.sqrt(sample.n)
+    factor = float(special.nctdtrit(sample.n - 1, quantile * root, chance)) / root if sample.n <= 10_000 else math.nan
+    if not math.isfinite(factor):
+        # SciPy's quantile fails for very large samples, where the normal approximation is as good.
+        factor = quantile + normal_quantile(chance) * math.sqrt((1 + quantile**2 / 2) / sample.n)
+    return (factor - quantile) * sample.sd
 
 
 def far_from_normal(sample: Sample) -> bool:

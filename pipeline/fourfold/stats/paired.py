@@ -1,7 +1,8 @@
 """Two tests on the same subjects. Counts are in the order both, first only, second only, neither."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from fourfold.stats.numerics import SIGNED_UNIT, chi_square_test, edge, log_wald
 from fourfold.stats.two_groups import hybrid_limits
 
 NO_PAIRS = "No subject in this group has both results."
+# A discordant cell with fewer subjects than this is nearly empty.
+SPARSE = 2
 
 
 def difference_of(counts: Any) -> Any:
@@ -21,6 +24,11 @@ def difference_of(counts: Any) -> Any:
 
 def ratio_of(counts: Any) -> Any:
     return (counts[0] + counts[1]) / (counts[0] + counts[2])
+
+
+def likelihood_ratios_of(counts: Any) -> Any:
+    """The first test's positive likelihood ratio over the second's, from the cases' counts and then the controls'."""
+    return ratio_of(counts[:4]) / ratio_of(counts[4:])
 
 
 def _tango_limits(gained: float, lost: float, total: float, confidence: float) -> tuple[float, float]:
@@ -70,10 +78,19 @@ def log_of(ratio: Smooth) -> Callable[[Any], Any]:
     return lambda counts: np.log(ratio(counts))
 
 
-def ratio(of: Smooth, counts: Floats, confidence: float, method: str) -> Estimate:
+def _padded(counts: Floats, discordant: Sequence[int]) -> Floats:
+    """The counts, with a quarter added to the discordant cells if one of them is empty or nearly so."""
+    padded = counts.copy()
+    if discordant and counts[list(discordant)].min() < SPARSE:
+        padded[list(discordant)] += 0.25
+    return padded
+
+
+def ratio(of: Smooth, counts: Floats, confidence: float, method: str, discordant: Sequence[int] = ()) -> Estimate:
     """Any ratio of the counts, with the delta-method interval and z test on the log scale.
 
     For proportions that is Cheng and Macaluso's (1997) interval; for predictive values, Moskowitz and Pepe's (2006).
+    Sparse `discordant` cells understate the variance, so they are padded for the interval and the test.
     """
     with np.errstate(all="ignore"):
         value = float(of(counts))
@@ -81,7 +98,11 @@ def ratio(of: Smooth, counts: Floats, confidence: float, method: str) -> Estimat
         return not_estimable("The ratio is undefined, because counts in it are zero.")
     if value in (0, math.inf):
         return Estimate(value, note="A count is zero, so the ratio has no interval or test on the log scale.")
-    return with_log_test(log_wald(value, delta_se(log_of(of), counts), confidence, method))
+    padded = _padded(counts, discordant)
+    if (padded != counts).any():
+        method = f"{method}; padded"
+    result = with_log_test(log_wald(float(of(padded)), delta_se(log_of(of), padded), confidence, method))
+    return replace(result, estimate=value)
 
 
 def with_log_test(result: Estimate) -> Estimate:
@@ -117,4 +138,7 @@ def predictive_difference(counts: Floats, confidence: float) -> Estimate:
     shared = (counts[0] * (1 - pooled) ** 2 + counts[3] * pooled**2) / called
     variance = (pooled * (1 - pooled) - 2 * shared) * (1 / called_first + 1 / called_second)
     test = chi_square_test(value**2 / variance if value else 0, 1, "kosinski")
-    return wald(value, delta_se(predictive_difference_of, counts), confidence, "delta", SIGNED_UNIT).tested(test)
+    padded = _padded(counts, (1, 2, 4, 5))
+    method = "delta; padded" if (padded != counts).any() else "delta"
+    se = delta_se(predictive_difference_of, padded)
+    return wald(value, se, confidence, method, SIGNED_UNIT).tested(test)

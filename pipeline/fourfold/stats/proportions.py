@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fourfold.stats.estimate import Estimate, Floats
+from fourfold.stats.estimate import Estimate, Floats, Region
 from fourfold.stats.numerics import z_for, z_test
 
 
@@ -43,6 +43,8 @@ def limits(hits: float, total: float, confidence: float, method: str = "wilson")
 def interval(hits: float, total: float, confidence: float, method: str, sides: int = 2) -> Estimate:
     """The proportion with its interval, or with its lower bound when one-sided. `total` may be an effective size."""
     share = Estimate(hits / total)
+    if method == "wilson":
+        share = Estimate(hits / total, region=Region("wilson", (total / 2, total / 2), hits / total))
     if sides == 2:
         return share.within(*limits(hits, total, confidence, method), method, confidence)
     if method == "wald" and hits == 0:
@@ -50,10 +52,22 @@ def interval(hits: float, total: float, confidence: float, method: str, sides: i
     return share.within(float(lower_limit(hits, total, confidence, method, sides)), 1, method, confidence, sides)
 
 
+def size_for_limit(share: float, limit: float, quantile: float) -> float:
+    """The sample size at which Wilson's interval for `share` ends at `limit`."""
+    return quantile**2 * limit * (1 - limit) / (share - limit) ** 2
+
+
+def equivalent_size(share: Estimate) -> float:
+    """The size of the simple sample whose Wilson interval would just hold this interval of a proportion."""
+    assert share.estimate is not None and share.confidence is not None
+    ends = [end for end in (share.lower, share.upper) if end is not None and 0 < end < 1 and end != share.estimate]
+    return min((size_for_limit(share.estimate, end, z_for(share.confidence)) for end in ends), default=1.0)
+
+
 def at_least(hits: ArrayLike, total: ArrayLike, chance: float) -> Floats:
     """The binomial probability of `hits` or more."""
     x, n = np.asarray(hits, dtype=float), np.asarray(total, dtype=float)
-    tail = special.betainc(np.maximum(x, 1), np.maximum(n - x + 1, 1), chance)
+    tail = special.betainc(np.maximum(x, 1e-9), np.maximum(n - x + 1, 1), chance)
     return np.where(x <= 0, 1.0, np.where(x > n, 0.0, tail))
 
 

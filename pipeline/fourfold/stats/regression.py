@@ -9,22 +9,29 @@ from scipy import special
 
 from fourfold.stats.estimate import Estimate, Floats, Ints
 from fourfold.stats.models import NotEstimable
+from fourfold.stats.notes import FEW_EVENTS
 from fourfold.stats.numerics import wald, z_test
 
 SEPARATION = "The outcome is separated: some combination of the terms predicts it perfectly, so no estimate is finite."
 NO_CONVERGENCE = "The model did not converge."
+_FEWEST_EVENTS = 5
 
 
 @dataclass(frozen=True)
 class Fit:
     coefficients: Floats
-    covariance: Floats
+    covariances: list[Floats]
     df: int | None
     method: str
+    why_no_errors: str | None = None
 
     def contrast(self, weights: Floats, confidence: float) -> Estimate:
         """A combination of the coefficients, with its Wald interval and p-value; by t where there are `df`."""
-        value, se = float(weights @ self.coefficients), math.sqrt(max(float(weights @ self.covariance @ weights), 0))
+        # For clusters there are two covariances, and clustering is never taken to add precision.
+        variance = max(float(weights @ covariance @ weights) for covariance in self.covariances)
+        value, se = float(weights @ self.coefficients), math.sqrt(max(variance, 0))
+        if self.why_no_errors:
+            return Estimate(value, note=self.why_no_errors)
         if se < 1e-10 * abs(value) or not se:
             return Estimate(value).within(value, value, self.method, confidence)
         if self.df is None:
@@ -107,10 +114,25 @@ def _binomial(design: Floats, outcome: Floats, weight: Ints, link: str, offset: 
     return coefficients, fitted
 
 
+def _jackknife(design: Floats, weighted: Floats, score: Floats, cluster: Ints) -> Floats | None:
+    """The covariance from leaving out each cluster in turn, by one scoring step.
+
+    The plain sandwich is too small with few clusters. None if some coefficient cannot do without one of them.
+    """
+    clusters, information = int(cluster.max()) + 1, design.T @ weighted
+    sums = np.array([np.bincount(cluster, column * score) for column in design.T]).T
+    own = np.array([[np.bincount(cluster, one * other) for one in design.T] for other in weighted.T]).T
+    share_of_information = np.linalg.eigvals(np.linalg.solve(information, own)).real
+    if share_of_information.max() > 1 - 1e-8:
+        return None
+    steps = np.linalg.solve(information - own, sums[:, :, np.newaxis])[:, :, 0]
+    return np.asarray((clusters - 1) / clusters * steps.T @ steps)
+
+
 def fit(
     design: Floats, outcome: Floats, weight: Ints, link: str, cluster: Ints | None = None, offset: Floats | None = None
 ) -> Fit:
-    """`link` is logit, log or linear. With clusters the covariance is the sandwich estimate, referred to t."""
+    """`link` is logit, log or linear. With clusters the covariance is the jackknife's, referred to t."""
     offset = np.zeros(len(outcome)) if offset is None else offset
     # Sorting and merging rows makes the fit the same to the last bit for any row order, and for `count` rows.
     table: Floats = np.column_stack([np.zeros(len(outcome)) if cluster is None else cluster, outcome, offset, design])
@@ -136,13 +158,18 @@ def fit(
         coefficients, fitted = _binomial(design, outcome, weight, link, offset)
         score = (outcome - fitted) / (1 - fitted if link == "log" else 1)
         information = fitted / (1 - fitted) if link == "log" else fitted * (1 - fitted)
-    bread = np.linalg.inv(design.T @ (design * (weight * information)[:, np.newaxis]))
-    covariance, method = bread * dispersion, f"{link}-regression"
+    weighted = design * (weight * information)[:, np.newaxis]
+    covariance, method = np.linalg.inv(design.T @ weighted) * dispersion, f"{link}-regression"
+    why_no_errors, between_clusters = None, None
     if cluster is not None:
-        clusters, row = np.unique(table[:, 0], return_inverse=True)
-        if len(clusters) <= terms:
+        row = np.unique(table[:, 0], return_inverse=True)[1]
+        if row.max() < terms:
             raise NotEstimable("Cluster-robust errors need more clusters than the model has terms.")
-        sums = np.array([np.bincount(row, column * weight * score) for column in design.T])
-        df, method = len(clusters) - 1, f"{method}; sandwich"
-        covariance = len(clusters) / df * bread @ sums @ sums.T @ bread
-    return Fit(coefficients / scale, covariance / np.outer(scale, scale), df, method)
+        between_clusters = _jackknife(design, weighted, weight * score, row)
+        df, method = int(row.max()), f"{method}; sandwich-jackknife"
+        if between_clusters is None:
+            why_no_errors = "There is no interval or test, because a term of the model rests on one cluster."
+    if link != "linear" and min(weight @ outcome, weight @ (1 - outcome)) < _FEWEST_EVENTS:
+        why_no_errors = FEW_EVENTS
+    covariances = [one / np.outer(scale, scale) for one in (covariance, between_clusters) if one is not None]
+    return Fit(coefficients / scale, covariances, df, method, why_no_errors)

@@ -11,6 +11,9 @@ from fourfold.stats.cells import Smooth, gradient
 from fourfold.stats.estimate import Estimate, Floats
 from fourfold.stats.numerics import clip, z_for
 
+# Sensitivities and specificities drawn together, and the seed for drawing the survey's share beside them.
+Drawn = tuple[Floats, Floats, np.random.SeedSequence]
+
 
 def post_test_probability(odds: float) -> float:
     return 1.0 if odds == math.inf else odds / (1 + odds)
@@ -40,6 +43,7 @@ class Survey:
     specificity: float
     cases: float = math.inf
     controls: float = math.inf
+    drawn: Drawn | None = None
 
     @property
     def point(self) -> Floats:
@@ -93,12 +97,29 @@ class Survey:
         reach = z * math.sqrt(shrunk.prevalence_terms(shrunk.unclipped).sum())
         return centre - reach, centre + reach
 
+    def _drawn_limits(self, confidence: float) -> tuple[float, float]:
+        """The share positive is drawn from its Jeffreys posterior, once for each draw of the accuracy."""
+        assert self.drawn is not None
+        sensitivity, specificity, seed = self.drawn
+        hits, misses = self.positive * self.surveyed, (1 - self.positive) * self.surveyed
+        positive = np.random.default_rng(seed).beta(hits + 0.5, misses + 0.5, len(sensitivity))
+        youden = np.maximum(sensitivity + specificity - 1, 1e-9)
+        lower, upper = np.nanquantile(
+            (positive + specificity - 1) / youden, [(1 - confidence) / 2, (1 + confidence) / 2]
+        )
+        return min(lower, self.unclipped), max(upper, self.unclipped)
+
     def true_prevalence(self, confidence: float, method: str) -> Estimate:
-        """With the interval of `lang-reiczigel` (2014), `wilson` (the survey's limits, transformed) or `wald`."""
+        """With the interval of `lang-reiczigel` (2014), `wilson` (the survey's limits, transformed) or `wald`.
+
+        `prevalence-posterior` is for an accuracy that was corrected for partial verification.
+        """
         z, se = z_for(confidence), math.sqrt(self.prevalence_terms(self.prevalence).sum())
         if method == "wilson":
             ends = proportions.limits(self.positive * self.surveyed, self.surveyed, confidence)
             lower, upper = (replace(self, positive=end).unclipped for end in ends)
+        elif method == "prevalence-posterior":
+            lower, upper = self._drawn_limits(confidence)
         elif method == "wald":
             lower, upper = self.unclipped - z * se, self.unclipped + z * se
         else:

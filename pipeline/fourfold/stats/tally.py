@@ -8,6 +8,9 @@ import numpy as np
 
 from fourfold.stats.estimate import Floats, Ints
 
+# With fewer cases or controls than this, a variance estimated from them is too uncertain to be taken as known.
+SMALL_GROUP = 10
+
 
 @dataclass(frozen=True)
 class Clustering:
@@ -18,15 +21,24 @@ class Clustering:
     weight: Ints
     cluster: Ints
 
+    @cached_property
+    def clusters(self) -> tuple[int, int]:
+        """How many clusters have cases, and how many have controls."""
+        return len(np.unique(self.cluster[self.is_case])), len(np.unique(self.cluster[~self.is_case]))
+
 
 @dataclass(frozen=True)
 class Tally:
-    """`values` run from most to least suggestive of the condition; beyond the measuring range they are infinite."""
+    """`values` run from most to least suggestive of the condition; beyond the measuring range they are infinite.
+
+    `withheld` is a reason, beside an empty group, why nothing can be estimated from it.
+    """
 
     values: Floats
     cases: Ints
     controls: Ints
     clustering: Clustering | None = None
+    withheld: str | None = None
 
     @cached_property
     def n_cases(self) -> int:
@@ -46,8 +58,30 @@ class Tally:
         return np.concatenate([[0], np.cumsum(self.controls)])
 
     @property
+    def units(self) -> tuple[int, int]:
+        """The numbers of independent cases and controls: subjects, or else clusters."""
+        if self.clustering is None:
+            return self.n_cases, self.n_controls
+        return self.clustering.clusters
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether one group is both small and much the smaller, so that large-sample methods fail on its account."""
+        smaller, larger = sorted([self.n_cases, self.n_controls])
+        return smaller <= 50 and 3 * smaller < larger
+
+    @property
+    def cluster_df(self) -> int | None:
+        """The degrees of freedom of a variance between clusters."""
+        if self.clustering is None:
+            return None
+        return min(self.units) - 1
+
+    @property
     def lacking(self) -> str | None:
         """Why nothing can be estimated, if so."""
+        if self.withheld:
+            return self.withheld
         if self.n_cases and self.n_controls:
             return None
         return f"There are no reference-{'negative' if self.n_cases else 'positive'} subjects."

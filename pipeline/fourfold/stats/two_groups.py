@@ -10,8 +10,9 @@ from scipy import special
 
 from fourfold.stats import proportions
 from fourfold.stats.cells import Cells, delta_se
-from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, Floats, not_estimable
+from fourfold.stats.estimate import Estimate, Floats, Region, not_estimable
 from fourfold.stats.numerics import SIGNED_UNIT, clip, edge, log_wald, quotient, wald, z_for
+from fourfold.stats.tally import SMALL_GROUP
 
 EMPTY_GROUP = "One of the two groups has no subjects."
 ZERO_OVER_ZERO = "The ratio is zero divided by zero."
@@ -34,6 +35,11 @@ def _log_odds_ratio_of(counts: Any) -> Any:
 def _sizes(counts: Floats) -> tuple[float, float, float, float]:
     x1, misses1, x2, misses2 = map(float, counts)
     return x1, x1 + misses1, x2, x2 + misses2
+
+
+def _region(design: str, counts: Floats) -> Region:
+    x1, n1, x2, n2 = _sizes(counts)
+    return Region(design, (n1, n2), (x1 / n1 + 1 - x2 / n2) / 2)
 
 
 def hybrid_limits(
@@ -78,12 +84,18 @@ def difference(counts: Floats, confidence: float, method: str) -> Estimate:
     if method == "wald":
         return wald(value, delta_se(difference_of, counts), confidence, "wald", SIGNED_UNIT)
     if method == "newcombe":
-        return Estimate(value).within(*hybrid_limits((x1, n1), (x2, n2), confidence), "newcombe-hybrid", confidence)
+        limits = hybrid_limits((x1, n1), (x2, n2), confidence)
+        return Estimate(value, region=_region("youden", counts)).within(*limits, "newcombe-hybrid", confidence)
     return Estimate(value).within(*_miettinen_nurminen_limits(counts, confidence), method, confidence)
 
 
 def clustered_difference(cells: Cells, estimate: Callable[[Floats], Estimate]) -> Estimate:
     return cells.infer(difference_of, estimate, _GROUPS)
+
+
+def youden(rates: Cells, confidence: float) -> Estimate:
+    """Sensitivity less the false-positive rate, with Newcombe's (1998) hybrid score interval."""
+    return clustered_difference(rates, lambda counts: difference(counts, confidence, "newcombe"))
 
 
 def _koopman_limits(counts: Floats, confidence: float) -> tuple[float, float]:
@@ -103,8 +115,35 @@ def _koopman_limits(counts: Floats, confidence: float) -> tuple[float, float]:
     return lower, upper
 
 
-def ratio(counts: Floats, confidence: float, method: str = "log") -> Estimate:
-    """p1 / p2, with the `log` interval (Simel 1991) or Koopman's (1984) `score`, which any zero count needs."""
+def _mover_limits(counts: Floats, confidence: float) -> tuple[float, float]:
+    """Recovered on the log scale from each proportion's exact limits (Zou and Donner 2008). No hit count is zero."""
+    x1, n1, x2, n2 = _sizes(counts)
+    with np.errstate(divide="ignore"):
+        down1, up1 = np.log(np.array(proportions.limits(x1, n1, confidence, "clopper-pearson")) * n1 / x1)
+        down2, up2 = np.log(np.array(proportions.limits(x2, n2, confidence, "clopper-pearson")) * n2 / x2)
+    reach = np.array([-math.hypot(down1, up2), math.hypot(up1, down2)])
+    lower, upper = x1 * n2 / (x2 * n1) * np.exp(np.where(np.abs(reach) < _LOG_RANGE, reach, reach * np.inf))
+    return float(lower), float(upper)
+
+
+def is_uneven(counts: Floats) -> bool:
+    """Whether one group is over twice the other, which makes a sparse count in the smaller one misleading."""
+    _, n1, _, n2 = _sizes(counts)
+    return max(n1, n2) > 2 * min(n1, n2)
+
+
+def _log_interval_holds(counts: Floats) -> bool:
+    """It fails in a small group, and in the smaller of two uneven ones when few misses are expected there."""
+    x1, n1, x2, n2 = _sizes(counts)
+    expected_misses = min(n1, n2) * (1 - (x1 + x2) / (n1 + n2))
+    return min(n1, n2) > SMALL_GROUP and not (is_uneven(counts) and expected_misses < 5)
+
+
+def ratio(counts: Floats, confidence: float, method: str = "log", *, sparse: bool = False) -> Estimate:
+    """p1 / p2, with the `log` interval (Simel 1991) or Koopman's (1984) `score`, which any zero count needs.
+
+    Where the log interval falls short, or the caller finds the table `sparse`, one built from exact limits replaces it.
+    """
     x1, n1, x2, n2 = _sizes(counts)
     if not (n1 and n2):
         return not_estimable(EMPTY_GROUP)
@@ -112,7 +151,10 @@ def ratio(counts: Floats, confidence: float, method: str = "log") -> Estimate:
         return not_estimable(ZERO_OVER_ZERO)
     value = quotient(x1 * n2, x2 * n1)
     if method == "log" and x1 and x2:
-        return log_wald(value, delta_se(log_ratio_of, counts), confidence, "log")
+        result = log_wald(value, delta_se(log_ratio_of, counts), confidence, "log")
+        if _log_interval_holds(counts) and not sparse:
+            return result
+        return Estimate(value, se=result.se).within(*_mover_limits(counts, confidence), "ratio-mover", confidence)
     result = Estimate(value).within(*_koopman_limits(counts, confidence), "koopman", confidence)
     return result if method == "score" else result.noted("A count is zero, so the score interval is used.")
 
@@ -134,23 +176,23 @@ def _exact_lower_odds_ratio(a: float, b: float, c: float, d: float, tail: float)
 
 
 def odds_ratio(cells: Cells, confidence: float) -> Estimate:
-    """The cross-product ratio with Woolf's interval; with a zero cell, the exact conditional interval."""
-    a, b, c, d = map(float, cells.counts)
-    if not (a * d or b * c):
-        return not_estimable(ZERO_OVER_ZERO)
-    value, tail = quotient(a * d, b * c), (1 - confidence) / 2
-    if a * b * c * d:
-        return cells.infer(
-            _log_odds_ratio_of, lambda n: log_wald(value, math.sqrt(sum(1 / n)), confidence, "woolf"), _GROUPS
-        )
-    if cells.clustered:
-        return Estimate(value, note=f"A count is zero, which needs the exact interval. {NOT_FOR_CLUSTERS}")
-    if value:
-        bounds = _exact_lower_odds_ratio(a, b, c, d, tail), math.inf
-    else:
-        bounds = 0.0, 1 / _exact_lower_odds_ratio(b, a, d, c, tail)
-    result = Estimate(value).within(*bounds, "exact-conditional", confidence)
-    return result.noted("A count is zero, so the exact conditional interval is used.")
+    """The cross-product ratio with Woolf's (1955) interval; with a zero cell, the exact conditional interval."""
+
+    def estimate(counts: Floats) -> Estimate:
+        a, b, c, d = map(float, counts)
+        if not (a * d or b * c):
+            return not_estimable(ZERO_OVER_ZERO)
+        value, tail = quotient(a * d, b * c), (1 - confidence) / 2
+        if a * b * c * d:
+            return log_wald(value, math.sqrt(sum(1 / counts)), confidence, "woolf")
+        if value:
+            bounds = _exact_lower_odds_ratio(a, b, c, d, tail), math.inf
+        else:
+            bounds = 0.0, 1 / _exact_lower_odds_ratio(b, a, d, c, tail)
+        result = Estimate(value).within(*bounds, "exact-conditional", confidence)
+        return result.noted("A count is zero, so the exact conditional interval is used.")
+
+    return cells.infer(_log_odds_ratio_of, estimate, _GROUPS)
 
 
 def _kappa_of(counts: Any) -> Any:
@@ -160,16 +202,17 @@ def _kappa_of(counts: Any) -> Any:
 
 def kappa(cells: Cells, confidence: float) -> Estimate:
     """Cohen's kappa. The delta method gives the standard error of Fleiss, Cohen and Everitt (1969)."""
-    a, b, c, d = cells.counts
-    if not (b or c or a * d):
-        return not_estimable("Kappa needs both positive and negative results.")
-    value = float(_kappa_of(cells.counts))
-    return cells.infer(
-        _kappa_of,
-        lambda n: wald(value, delta_se(_kappa_of, n), confidence, "kappa", SIGNED_UNIT),
-        ((0, 2), (1, 3)),
-        separable=False,
-    )
+
+    def estimate(counts: Floats) -> Estimate:
+        a, b, c, d = counts
+        if not (b or c or a * d):
+            return not_estimable("Kappa needs both positive and negative results.")
+        result = wald(float(_kappa_of(counts)), delta_se(_kappa_of, counts), confidence, "kappa", SIGNED_UNIT)
+        if a + c and b + d:
+            return replace(result, region=_region("kappa", counts[[0, 2, 1, 3]]))
+        return result
+
+    return cells.infer(_kappa_of, estimate, samples=[(0, 2), (1, 3)], splits=[(0, 2), (3, 1)])
 
 
 def number_needed(risk_difference: Estimate) -> Estimate:

@@ -3,6 +3,7 @@
 from fourfold.report import formatting
 from fourfold.report.figures.shapes import ForestPanel
 from fourfold.report.parts import Section, Table, p_cell
+from fourfold.report.sections import over_time
 from fourfold.report.sections.drawing import forest_figures, scope_rows
 from fourfold.report.sections.subgroups import conclude_on_subgroups, subgroup_table
 from fourfold.report.view import HANDLINGS, MOST_SENTENCES, View, lower_first
@@ -38,20 +39,33 @@ def _strength(record: Record, *, positive: bool) -> str | None:
 
 
 def _sentence(view: View[Accuracy], test: str) -> str:
-    figures = [f"{lower_first(view.label(name))} is {formatting.in_sentence(view.get(name, test))}" for name in _PAIR]
+    records = [view.corrected(view.get(name, test)) for name in _PAIR]
+    figures = [f"{lower_first(view.label(one.statistic))} is {formatting.in_sentence(one)}" for one in records]
     sentence = f"For {view.test_label(test)}, {listed(figures)}."
+    if records[0].analysis != view.options.name:
+        naive = [formatting.point(view.get(name, test)) for name in _PAIR]
+        sentence = (
+            f"For {view.test_label(test)}, after correction for partial verification, {listed(figures)}; "
+            f"among verified subjects alone they are {naive[0]} and {naive[1]}."
+        )
     if view.spec.against_comparator or len(view.tests) > 2:
         return sentence
     readings = [
-        _strength(view.get("lr_positive", test), positive=True),
-        _strength(view.get("lr_negative", test), positive=False),
+        _strength(view.corrected(view.get("lr_positive", test)), positive=True),
+        _strength(view.corrected(view.get("lr_negative", test)), positive=False),
     ]
     reading = "; ".join(filter(None, readings))
     return f"{sentence} {reading[0].upper()}{reading[1:]}." if reading else sentence
 
 
+def _is_corrected(view: View[Accuracy]) -> bool:
+    return any(view.corrected(view.get("sensitivity", test)).analysis != view.options.name for test in view.tests)
+
+
 def _ranges(view: View[Accuracy]) -> list[str]:
     """For many tests, the lowest and the highest."""
+    if _is_corrected(view):
+        return []
     phrases = []
     for name in _PAIR:
         records = sorted((view.get(name, test) for test in view.tests), key=lambda record: record.value or 0)
@@ -130,13 +144,20 @@ def build(view: View[Accuracy]) -> Section:
         caption = "Agreement" if view.spec.against_comparator else "Accuracy"
         first = view.statistics_table(f"{caption} of {view.tests_named}", [*main, *_RATES], subgroups=False)
     panels = [ForestPanel(view.worded(name.capitalize()), "Percent", "share", in_percent=True) for name in _PAIR]
-    section = Section(
-        forest_figures(view, both, scope_rows(view, _PAIR), panels), [first, _handlings(view), _goals(view)]
-    )
+    if _is_corrected(view):
+        first.remarks.append("These figures are of verified subjects alone, not corrected for partial verification.")
+    rows = [
+        row
+        for row, (_, group) in zip(scope_rows(view, _PAIR), view.scopes(), strict=True)
+        if not any(view.spec.covariate(by).period for by in group or ())
+    ]
+    figures = forest_figures(view, both, rows, panels) + over_time.figures(view, both)
+    section = Section(figures, [first, _handlings(view), _goals(view)])
     if view.subgroups:
         section.tables.append(subgroup_table(view, f"{both} by subgroup", _PAIR))
     section.further.append(view.statistics_table(f"Further statistics of {view.tests_named}", further, subgroups=False))
     section.conclusions = _ranges(view) or view.bounded([_sentence(view, test) for test in view.tests])
     section.conclusions += _goal_sentences(view)
+    over_time.conclude(view, section)
     conclude_on_subgroups(view, section, _PAIR)
     return section

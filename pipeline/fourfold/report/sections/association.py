@@ -25,7 +25,8 @@ def _sentence(view: View[Association], test: str) -> str:
         f"{formatting.point(unexposed)} of the others: the relative risk is {formatting.in_sentence(relative)}."
     )
     difference, needed = view.get("risk_difference", test), view.get("number_needed", test)
-    if needed.limits and difference.value:
+    p = view.decisive("independence", test).p_value
+    if needed.limits and difference.value and (p is None or p < 1 - view.confidence):
         sentence += (
             f" That is one outcome {'more' if difference.value > 0 else 'fewer'} for "
             f"every {formatting.point(needed)} exposed."
@@ -38,7 +39,7 @@ def build(view: View[Association]) -> Section:
     for test, group in view.scopes(table):
         for name in _STATISTICS:
             table.add(view.label(name), view.get(name, test, group))
-        table.add("Test of independence", p_cell(view.get("independence", test, group)))
+        table.add("Test of independence", p_cell(view.decisive("independence", test, group)))
     ratios = ("relative_risk", "odds_ratio")
     panels = [ForestPanel(view.label(name), "Ratio (log scale)", "log", null=1) for name in ratios]
     figures = forest_figures(view, "Relative risk and odds ratio", scope_rows(view, ratios), panels)

@@ -11,7 +11,7 @@ from fourfold.text import counted
 
 
 def _sentence(view: View[Attainability], test: str) -> str:
-    margin, observed = view.get("margin", test), view.get("observed_cutoffs", test).value
+    margin, observed = view.decisive("margin", test), view.get("observed_cutoffs", test).value
     if margin.value is None or margin.p_value is None:
         model = "the normal model gives no test"
     else:
@@ -42,7 +42,7 @@ def build(view: View[Attainability]) -> Section:
         remark,
     )
     for test, group in view.scopes():
-        margin = view.get("margin", test, group)
+        margin = view.decisive("margin", test, group)
         table.add(view.scope_label(test, group), margin, p_cell(margin), view.get("observed_cutoffs", test, group))
     goals = view.worded(
         f"sensitivity of {formatting.stated_percent(sensitivity)} and specificity "

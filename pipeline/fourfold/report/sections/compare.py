@@ -42,10 +42,11 @@ def _sentence(view: View[Compare], pair: Pair, record: Record) -> str:
     (first, second), what = _names(view, pair), record.statistic.removesuffix("_difference")
     noun = {"auc": "area under the curve", "ppa": "PPA", "npa": "NPA"}.get(what, what)
     if record.value is None:
-        return f"The difference in {noun} between {first} and {second} is not estimable."
+        test = "" if record.p_adjusted is None else f"; McNemar’s test gives {formatting.p_value(record.p_adjusted)}"
+        return f"The difference in {noun} between {first} and {second} is not estimable{test}."
     size, more = formatting.number(abs(record.value), formatting.scale_of(record)), record.value > 0
     unsure = record.limits is None or record.limits[0] <= 0 <= record.limits[1]
-    unsure |= (record.p_adjusted or 0) >= 1 - view.confidence
+    unsure |= record.p_adjusted is None or record.p_adjusted >= 1 - view.confidence
     if not record.value:
         claim = f"{first} and {second} have the same estimated {noun}"
     elif adjective := {"sensitivity": "sensitive", "specificity": "specific"}.get(what):
@@ -141,11 +142,11 @@ def _paired_tables(view: View[Compare], pairs: Sequence[Pair]) -> Table:
 
 def _omnibus(view: View[Compare]) -> Table:
     table = view.table("Tests that all the tests perform alike", ["Hypothesis", "Subjects", "Test"], (50,))
-    for record in (record for record in view.records if record.test is None):
+    for record in (record for record in view.records if record.test is None and not record.at):
         table.add(
             view.label(record.statistic) + (f", {view.group_label(record.group)}" if record.group else ""),
             record.n,
-            p_cell(record),
+            p_cell(view.decisive(record.statistic, None, record.group)),
         )
     return table
 

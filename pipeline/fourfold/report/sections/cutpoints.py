@@ -67,13 +67,10 @@ def _sentence(view: View[Cutpoints], test: str) -> str:
 
 def build(view: View[Cutpoints]) -> Section:
     pair = [view.worded(name.capitalize()) for name in _PAIR]
-    remark = (
-        "A result is positive from the cutoff on, in the test’s direction. "
-        "The intervals do not allow for the choice of cutoff."
-    )
+    remark = "A result is positive from the cutoff on, in the test’s direction."
     chosen = view.table("Cutoffs chosen from the data", ["Rule", "Cutoff", *pair], (20, 22), remark)
     remark = (
-        "Corrected values are means over bootstrap replicates, each judged on the subjects that it left out; "
+        "Corrected values are the apparent ones less their optimism, as the bootstrap estimates it; "
         "model values are those of the fitted curve."
     )
     headers = ["Rule", *(f"{name}, corrected or model" for name in pair), "Midpoint cutoff", "Tied cutoffs"]
@@ -99,7 +96,7 @@ def build(view: View[Cutpoints]) -> Section:
     figures = plot_figures(
         view, view.worded("Sensitivity and specificity against the cutoff"), "Symbols mark the chosen cutoffs.", plots
     )
-    has_roc = any(other.options.kind == "roc" and other.datasets == view.datasets for other in view.views)
+    has_roc = any(other.options.kind == "roc" and other.subjects == view.subjects for other in view.views)
     tables = [further] if has_roc else [further, markers.operating_points(view)]
     sentences = view.bounded([_sentence(view, test) for test in view.tests])
     return Section(figures + markers.distribution_figures(view), [chosen, corrected], tables, sentences)

@@ -37,6 +37,7 @@ def plot_figures(
     view: View[Any], caption: str, explanation: str, plots: Sequence[Plot], *, square: bool = False
 ) -> list[Figure]:
     caption += view.in_dataset(view.datasets[0]) if view.datasets else ""
+    caption += view.in_scope(view.options.name)
     return [
         Figure(
             name,
@@ -67,6 +68,7 @@ def forest_figures(
         ]
         omitted = " The tables also give the results that would not fit here."
     caption += view.in_dataset(view.datasets[0]) if len(view.datasets) == 1 else ""
+    caption += view.in_scope(view.options.name)
     figures = []
     for name, part in in_parts(caption, rows, _MOST_ROWS):
         marked = [_with_goals(view, panel, column, part) for column, panel in enumerate(panels)]

@@ -30,7 +30,7 @@ def chosen_spots(view: View[Any], test: str) -> list[Spot]:
     spots = []
     for other in view.views:
         for way in (
-            getattr(other.options, "choose_by", ()) if other.datasets == view.datasets and test in other.tests else ()
+            getattr(other.options, "choose_by", ()) if other.subjects == view.subjects and test in other.tests else ()
         ):
             found, cleared = (
                 other.get(name, test, at={"chosen_by": way}).value for name in ("sensitivity", "specificity")
@@ -63,7 +63,7 @@ def distribution_figures(view: View[Any]) -> list[Figure]:
         showing = (
             other
             for other in view.views
-            if other.datasets == view.datasets and other.curves("levels", test) + other.curves("histogram", test)
+            if other.subjects == view.subjects and other.curves("levels", test) + other.curves("histogram", test)
         )
         if (first := next(showing, None)) is None or first.options.name != view.options.name:
             continue
@@ -85,7 +85,9 @@ def distribution_figures(view: View[Any]) -> list[Figure]:
             f"Histograms of {listed(item.title for item in part)}. {explanation}",
             later("distributions", part, sides),
         )
-        for name, part in in_parts(caption + view.in_dataset(view.datasets[0]), items)
+        for name, part in in_parts(
+            caption + view.in_dataset(view.datasets[0]) + view.in_scope(view.options.name), items
+        )
     ]
 
 

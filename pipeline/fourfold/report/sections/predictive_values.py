@@ -96,8 +96,10 @@ def build(view: View[PredictiveValues]) -> Section:
         "The accuracy behind the predictive values", ("sensitivity", "specificity", "lr_positive", "lr_negative")
     )
     shown_already = any(
-        other.options.kind == "accuracy" and other.datasets == view.datasets and set(view.tests) <= set(other.tests)
+        other.options.kind == "accuracy" and other.subjects == view.subjects and set(view.tests) <= set(other.tests)
         for other in view.views
     )
     sentences = view.bounded([_in_people(view, test, p) for test in tests for p in prevalences])
-    return Section(figures, [values] if shown_already else [basis, values], [odds], sentences)
+    corrected = any(record.is_corrected for record in view.records)
+    tables = [values] if shown_already and not corrected else [basis, values]
+    return Section(figures, tables, [odds], sentences, facts={"corrected": corrected})

@@ -130,6 +130,7 @@ def build(view: View[Prevalence]) -> Section:
             f"of {formatting.in_sentence(view.get('specificity', test))}"
         )
         + f" for {view.test_label(test)}" * bool(test)
+        + ", corrected for partial verification" * view.get("sensitivity", test).is_corrected
         for test in view.tests or [None]
     ]
     known = not (view.options.validation or getattr(view.options.performance, "cases", None))

@@ -20,8 +20,10 @@ def subgroup_table(view: View[Any], caption: str, statistics: Sequence[str], *, 
             for group in (group for group in view.subgroups if by in group):
                 records = [view.get(statistic, test, group) for statistic in statistics]
                 table.add(view.group_label(group), *[records[0].n] * with_n, *records)
-            tests = (p_cell(view.find(f"{statistic}_homogeneity", test, at={"by": by})) for statistic in statistics)
+            tests = (p_cell(view.decisive(f"{statistic}_homogeneity", test, at={"by": by})) for statistic in statistics)
             table.add("Test of homogeneity", *[""] * with_n, *tests, total=True)
+            if any(trends := [view.find(f"{statistic}_trend", test, at={"by": by}) for statistic in statistics]):
+                table.add("Test of trend", *map(p_cell, trends), total=True)
     return table
 
 
@@ -31,7 +33,7 @@ def conclude_on_subgroups(view: View[Any], section: Section, statistics: Sequenc
         for test in view.tests
         for by in view.options.by
         for statistic in statistics
-        if (record := view.get(f"{statistic}_homogeneity", test, at={"by": by})).p_value is not None
+        if (record := view.decisive(f"{statistic}_homogeneity", test, at={"by": by})).p_value is not None
     ]
     differing = [
         (
@@ -44,7 +46,7 @@ def conclude_on_subgroups(view: View[Any], section: Section, statistics: Sequenc
     if differing:
         unadjusted = "; p-values are not adjusted for the number of tests" * (len(tested) > 1)
         section.alerts.append(f"Subgroups differ {listed(differing, most=3)}{unadjusted}.")
-        section.conclusions += section.alerts
+        section.conclusions.append(section.alerts[-1])
     elif tested:
         section.conclusions.append(
             "No difference between subgroups is statistically significant, which does not show that they are alike."

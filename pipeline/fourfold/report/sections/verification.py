@@ -6,6 +6,7 @@ from fourfold.report.parts import Section
 from fourfold.report.sections.drawing import forest_figures
 from fourfold.report.view import View
 from fourfold.spec.analyses import Verification
+from fourfold.text import listed
 
 _PAIR = ("sensitivity", "specificity")
 _NAIVE = {"correction": "none"}
@@ -34,4 +35,7 @@ def build(view: View[Verification]) -> Section:
             rows.append(ForestRow(label, records, strong=False))
     panels = [ForestPanel(view.label(name), "Percent", "share", in_percent=True) for name in _PAIR]
     figures = forest_figures(view, "Effect of the correction for partial verification", rows, panels)
-    return Section(figures, [table], [], view.bounded([_sentence(view, test) for test in view.tests]))
+    ratios = view.statistics_table("Corrected likelihood ratios", ("lr_positive", "lr_negative"))
+    sentences = view.bounded([_sentence(view, test) for test in view.tests])
+    strata = listed(map(view.spec.covariate_label, view.options.strata))
+    return Section(figures, [table, ratios], [], sentences, facts={"strata": strata})
