@@ -146,7 +146,7 @@ def markdown(table: str, settings: tuple[str, str], columns: tuple[int, ...], me
     return "\n".join(lines)
 
 
-def write(measured: dict[Row, list[list[float | None]]]) -> None:
+def low_regions(measured: dict[Row, list[list[float | None]]]) -> str:
     low: dict[str, dict[str, list[list[int]]]] = {}
     for row, bands in measured.items():
         if row.is_conventional:
@@ -155,16 +155,23 @@ def write(measured: dict[Row, list[list[float | None]]]) -> None:
                 for rates in bands
             ]
     lines = (f' "{key}": {json.dumps(sizes)}' for key, sizes in low.items())
-    coverage.LOW_REGIONS.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    page = DOCS.read_text("utf-8")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def page(measured: dict[Row, list[list[float | None]]]) -> str:
+    text = DOCS.read_text("utf-8")
     for table in TABLES:
         for name, settings, columns in (
             (table, ("equal", "unequal"), coverage.SIZES),
             (f"clustered {table}", ("clustered", "strongly"), CLUSTERS),
         ):
             filled = f"<!-- {name} -->\n{markdown(table, settings, columns, measured)}\n<!-- end -->"
-            page = re.sub(rf"(?s)<!-- {name} -->.*?<!-- end -->", filled, page)
-    DOCS.write_text(page, "utf-8")
+            text = re.sub(rf"(?s)<!-- {name} -->.*?<!-- end -->", filled, text)
+    return text
+
+
+def missing_their_aim(measured: dict[Row, list[list[float | None]]]) -> list[Row]:
+    return [row for row, bands in measured.items() if any((rate or 0) > row.aim for band in bands for rate in band)]
 
 
 def stored() -> dict[str, list[list[float | None]]]:
@@ -201,8 +208,9 @@ def main() -> int:
             print(f"{row}: " + " | ".join(" ".join(shown(row, rate) for rate in rates) for rates in bands), flush=True)
             store(row, bands)
     measured = {row: bands for row in rows() if (bands := stored().get(str(row)))}
-    write(measured)
-    missed = [row for row, bands in measured.items() if any((rate or 0) > row.aim for one in bands for rate in one)]
+    coverage.LOW_REGIONS.write_text(low_regions(measured), "utf-8")
+    DOCS.write_text(page(measured), "utf-8")
+    missed = missing_their_aim(measured)
     for row in missed:
         print(f"Misses its aim: {row}")
     return int(bool(missed))

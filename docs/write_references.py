@@ -16,6 +16,8 @@ HEADINGS = {
     "Join": "`join`",
     "Long": "`long`",
     "Exclusion": "`exclude`",
+    "Expectation": "`expect`",
+    "RecentDays": "`window`, and `fresh`",
     "Screened": "`screened_out`",
     "IndexTest": "`[tests.NAME]`",
     "Reference": "`[reference]`, besides the keys of a test",
@@ -65,7 +67,7 @@ def spec_keys() -> str:
     for name, heading in HEADINGS.items():
         if name == "Goal":
             parts.append(section("`[[analyses]]` of any kind", tables["Accuracy"], shared))
-            for table in (table for key, table in tables.items() if key not in HEADINGS):
+            for table in (table for key, table in tables.items() if "by" in table["properties"]):
                 own = [key for key in table["properties"] if key not in Analysis.model_fields]
                 parts.append(section(f'`kind = "{table["properties"]["kind"]["const"]}"`', table, own))
         keys = [key for key in tables[name]["properties"] if name != "Reference" or key not in Measure.model_fields]

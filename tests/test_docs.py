@@ -129,7 +129,10 @@ def test_every_kind_statistic_option_caution_and_limit_is_documented():
     assert f"reruns {len(case_folders())} studies" in PAGES[0].read_text("utf-8")
 
 
-def test_the_report_cautions_where_the_coverage_table_is_bold():
-    rows = [line.split("|")[4:9] for line in read("coverage.md").splitlines() if re.search(r"\| 0\.\d+–0", line)]
-    bold = [[size for size, cell in zip(coverage.SIZES, row, strict=True) if "**" in cell] for row in rows]
-    assert bold == [sizes for bands in coverage._low_regions().values() for sizes in bands]
+def test_every_measured_rate_meets_its_aim_and_the_page_and_the_cautions_follow_from_them(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    benchmark = runpy.run_path(str(ROOT / "benchmarks/coverage.py"))
+    measured = {row: benchmark["stored"]()[str(row)] for row in benchmark["rows"]()}
+    assert benchmark["missing_their_aim"](measured) == []
+    assert benchmark["page"](measured) == read("coverage.md")
+    assert benchmark["low_regions"](measured) == coverage.LOW_REGIONS.read_text("utf-8")

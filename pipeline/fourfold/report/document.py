@@ -153,7 +153,9 @@ class Document:
         if not any(part.view.options.kind == "accuracy" for part in estimating):
             corrections = [part for part in self.analyses if part.view.options.kind == "verification"]
             estimating = corrections + [part for part in estimating if part not in corrections]
-        findings = [part.section.conclusions[0] for part in estimating[:2] if part.section.conclusions]
+        findings = [
+            part.view.on_its_own(part.section.conclusions[0]) for part in estimating[:2] if part.section.conclusions
+        ]
         return [
             ("Objectives", items["objectives"].written.split("\n\n")[0], "Not reported."),
             ("Design", items["design"].written.split("\n\n")[0], "Not reported."),

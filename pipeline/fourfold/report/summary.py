@@ -137,7 +137,7 @@ def build(study: Study, sections: Sequence[Section]) -> Summary:
     room -= _table_lines(estimates)
     tabled = ("accuracy", "roc", "verification", *["sample_size"] * study.follows_stard)
     offers = [
-        one.alerts if view.options.kind in tabled else one.conclusions
+        [view.on_its_own(text) for text in (one.alerts if view.options.kind in tabled else one.conclusions)]
         for view, one in zip(study.views, sections, strict=True)
     ]
     # Each analysis gets its first sentence before any gets a second.

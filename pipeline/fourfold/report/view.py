@@ -278,6 +278,11 @@ class View(Study, Generic[Options]):
                 table.add(self.label(record.statistic), record)
         return table
 
+    def on_its_own(self, sentence: str) -> str:
+        """A sentence as it must read away from its section, which says what part of the data it is about."""
+        scope = self.in_scope(self.options.name).removeprefix(", ")
+        return f"{upper_first(scope)}: {sentence}" if scope else sentence
+
     def bounded(self, sentences: Sequence[str]) -> list[str]:
         """A sentence for each test, as long as that stays readable."""
         if len(sentences) <= MOST_SENTENCES:
