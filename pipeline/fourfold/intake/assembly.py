@@ -156,7 +156,7 @@ class _Assembly:
         characteristics, outside = self._covariates(), self._outside()
         for name in needs.previewed:
             with self.problems.gathering():
-                self.columns.column(name, Kind.TEXT)
+                self.columns.column(name, Kind.CELLS)
         if today is not None:
             with self.problems.gathering():
                 recency.refuse_stale_export(needs, self.columns, today)

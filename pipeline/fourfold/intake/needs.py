@@ -133,13 +133,22 @@ class Needs:
         formulas = [formula for name in self.derived_used for formula in self.derived.tables[name].formulas]
         return [*formulas, *filter(None, (rule.formula for rule in self.dataset.exclude)), *self.subsets.values()]
 
+    def is_identifier(self, column: str) -> bool:
+        return fold(column) == fold(self.dataset.id or "")
+
+    def identifier_key(self, token: Token) -> str:
+        """The form in which a written value matches an identifier: as text, so 007 is not 7."""
+        text = str(int(token)) if isinstance(token, float) and token.is_integer() else str(token)
+        return text.strip() if self.dataset.id_case_matters else fold(text)
+
     def spellings_of(self, column: str) -> list[str]:
         return [name for name in self.columns if fold(name) == fold(column)]
 
     @cached_property
     def repeats(self) -> str:
         """For a column with no rule of its own."""
-        if self.dataset.repeats == "error" and self.dataset.id and any(one.repeats for one in self.measures):
+        can_repeat = self.dataset.id and not self.dataset.count
+        if self.dataset.repeats == "error" and can_repeat and any(one.repeats for one in self.measures):
             return AGREE
         return self.dataset.repeats
 
@@ -180,7 +189,11 @@ class Needs:
         if source.long:
             return [dataset.id, *source.long.columns]
         if dataset.join:
-            return [dataset.id, *dataset.count_columns]
+            return (
+                [dataset.id or dataset.key_of(dataset.join[0]), *dataset.count_columns]
+                if source is dataset
+                else [dataset.id]
+            )
         added = set(map(fold, dataset.added_columns))
         return [column for column in self.derived.inputs(*self._required) if fold(column) not in added]
 
@@ -210,7 +223,7 @@ class Needs:
         dataset, key = self.dataset, self.dataset.key_of(source)
         columns = [*self.columns, *(source.long.columns if source.long else ())]
         if key:
-            columns = [column for column in columns if fold(column) != fold(dataset.id or "")]
+            columns = [column for column in columns if not self.is_identifier(column)]
         names = {column: self.names_in(source, column) for column in columns}
         results, measured = self._results(source)
         described: list[Measure | Covariate] = [*self.measures, *self.covariates.values()]

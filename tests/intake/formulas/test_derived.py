@@ -149,3 +149,17 @@ def test_the_deepest_formula_allowed_is_computed(tmp_path):
     chain = "".join(f"[derived.d{number + 1}]\nformula = 'first(d{number}, d{number})'\n" for number in range(24))
     assert scores(intake(tmp_path, spec(derived("d24") + chain), "truth,d0\n1,7\n")) == [7]
     assert scores(intake(tmp_path, spec(derived("abs(" * 50 + "a" + ")" * 50)), "truth,a\n1,-7\n")) == [7]
+
+
+def test_an_identifier_in_a_formula_is_still_text(tmp_path):
+    text = spec(dataset="id = 'id'\nexclude = { reason = 'Withdrew', when = \"id in ('007', 8)\" }")
+    found = intake(tmp_path, text, "id,truth,x\n007,1,1\n7,1,0\n08,1,0\n")
+    assert (statuses(found), "looks for “8”" in cautions(found, "rule-unused")) == ("--", True)
+
+
+def test_first_passes_categories_on_as_they_are_written(tmp_path):
+    text = spec(BINARY + "[derived.lot]\nformula = 'first(a, b)'\n[covariates.lot]")
+    assert intake(tmp_path, text, "truth,x,a,b\n1,1,1.1,\n1,1,,1.10\n").cohort.covariates["lot"].labels == (
+        "1.1",
+        "1.10",
+    )

@@ -1,6 +1,6 @@
 """Values that a rule or a formula looks for, and that occur nowhere: most are misspelt."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from fourfold.spec.formulas.tree import Among, Number, Text
 from fourfold.text import Token, fold, listed, natural_order, tidy, token_key
 
 _MOST_VALUES_SHOWN = 12
+_HOLDING_TOKENS = (Kind.CELLS, Kind.TEXT)
 
 
 def _behind(needs: Needs, subjects: Subjects, names: Sequence[str]) -> tuple[list[Column], list[Token]]:
@@ -35,7 +36,7 @@ def _behind(needs: Needs, subjects: Subjects, names: Sequence[str]) -> tuple[lis
 
 def _seen(needs: Needs, columns: Sequence[Column], outcomes: Sequence[Token]) -> str:
     """Identifiers never reach a report, and nor does a column that could hold them."""
-    if any(column.pieces[0].name == needs.dataset.id or len(column.texts) > 1000 for column in columns):
+    if any(needs.is_identifier(column.pieces[0].name) or len(column.texts) > 1000 for column in columns):
         return ""
     texts = [text for column in columns for text in column.spelt_as((), prefer_labels=True).strings]
     values = {token_key(text): tidy(text) for text in [*texts, *map(cell_text, outcomes)] if text.strip()}
@@ -56,23 +57,22 @@ def _caution(seeker: str, absent: Sequence[Token], names: Sequence[str], seen: s
     return Caution("rule-unused", f"{message} Check the spelling in {key}.")
 
 
+def _absent(sought: Sequence[Token], present: Iterable[Token], key: Callable[[Token], str]) -> list[Token]:
+    keys = set(map(key, present))
+    return [token for token in sought if key(token) not in keys]
+
+
 def _in_rules(needs: Needs, subjects: Subjects) -> Iterator[Caution]:
     for rule in needs.dataset.exclude:
-        if not rule.equals or rule.column is None:
-            continue
-        if needs.derived.kind(rule.column) not in (Kind.CELLS, Kind.TEXT):
+        if not rule.equals or rule.column is None or needs.derived.kind(rule.column) not in _HOLDING_TOKENS:
             continue
         columns, outcomes = _behind(needs, subjects, [rule.column])
-        absent = [
-            token
-            for token in rule.equals
-            if token_key(token) not in map(token_key, outcomes)
-            and not any(texts_equal_to([token], column.spelt_as([token]), rule, needs).any() for column in columns)
-        ]
-        if absent:
-            yield _caution(
-                f"The rule “{rule.reason}”", absent, [rule.column], _seen(needs, columns, outcomes), "equals"
-            )
+        matched = list(outcomes)
+        for column in (column.spelt_as(rule.equals) for column in columns):
+            matched += column.texts.filter(texts_equal_to(column, rule, needs)).to_pylist()
+        if absent := _absent(rule.equals, matched, token_key):
+            seen = _seen(needs, columns, outcomes)
+            yield _caution(f"The rule “{rule.reason}”", absent, [rule.column], seen, "equals")
 
 
 def _has_only_words(column: Column) -> bool:
@@ -80,29 +80,31 @@ def _has_only_words(column: Column) -> bool:
     return bool(np.isnan(numbers.value).all() and not column.among([0, 1]).any() and not column.missing().all())
 
 
+def _in_comparison(among: Among, formula: str, needs: Needs, subjects: Subjects) -> Iterator[Caution]:
+    """A number may well be absent from a column of numbers, but not from identifiers or words."""
+    left, *choices = among.operands
+    names = list({fold(name.column): name.column for name in left.names()}.values())
+    if not names or kind_of(left, needs.derived.kind) not in _HOLDING_TOKENS:
+        return
+    columns, outcomes = _behind(needs, subjects, names)
+    sought: list[Token] = [choice.value for choice in choices if isinstance(choice, Text) and choice.value]
+    of_identifiers = all(map(needs.is_identifier, names))
+    if of_identifiers or (columns and all(map(_has_only_words, columns))):
+        sought += [choice.value for choice in choices if isinstance(choice, Number)]
+    if not sought:
+        return
+    present = [*outcomes, *(text for column in columns for text in column.spelt_as(sought).strings)]
+    if absent := _absent(sought, present, needs.identifier_key if of_identifiers else token_key):
+        yield _caution(f"The formula “{formula}”", absent, names, _seen(needs, columns, outcomes), "the formula")
+
+
 def _in_formulas(needs: Needs, subjects: Subjects) -> Iterator[Caution]:
     for formula in needs.formulas:
-        if not all(map(subjects.has, needs.derived.inputs(*columns_in(formula)))):
-            continue  # it is behind a covariate that this dataset lacks
-        for among in (node for node in parse(formula).walk() if isinstance(node, Among)):
-            left, *choices = among.operands
-            if kind_of(left, needs.derived.kind) not in (Kind.CELLS, Kind.TEXT):
-                continue
-            names = list({fold(name.column): name.column for name in left.names()}.values())
-            columns, outcomes = _behind(needs, subjects, names)
-            sought: list[Token] = [choice.value for choice in choices if isinstance(choice, Text) and choice.value]
-            if columns and all(map(_has_only_words, columns)):
-                sought += [choice.value for choice in choices if isinstance(choice, Number)]
-            absent = [
-                token
-                for token in sought
-                if token_key(token) not in map(token_key, outcomes)
-                and not any(column.spelt_as([token]).among([token]).any() for column in columns)
-            ]
-            if absent and names:
-                yield _caution(
-                    f"The formula “{formula}”", absent, names, _seen(needs, columns, outcomes), "the formula"
-                )
+        # A formula may be behind a covariate that this dataset lacks.
+        if all(map(subjects.has, needs.derived.inputs(*columns_in(formula)))):
+            for node in parse(formula).walk():
+                if isinstance(node, Among):
+                    yield from _in_comparison(node, formula, needs, subjects)
 
 
 def unused_rules(needs: Needs, subjects: Subjects) -> list[Caution]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fourfold.errors import InputError
 from fourfold.intake.formulas.cells import Cells, ReadNumbers, meaning_of
-from fourfold.intake.formulas.evaluation import Evaluation, Texts
+from fourfold.intake.formulas.evaluation import Evaluation, Texts, only_chooses
 from fourfold.intake.needs import Needs, declared_tokens
 from fourfold.intake.readers.typed import cell_text
 from fourfold.intake.shaping.replicates import Replicates
@@ -110,7 +110,8 @@ class Derivation:
         if formula is None:
             texts = self.cases(name)
             return computed.column_of_tokens(name, layout, texts.texts, texts.code)
-        if kind is Kind.TEXT or self.needs.derived.kind(name) is not Kind.CELLS:
+        is_open = self.needs.derived.kind(name) is Kind.CELLS
+        if not is_open or kind is Kind.CELLS or (kind is Kind.TEXT and not only_chooses(parse(formula))):
             kind = self.holds(name, formula)
         if kind is Kind.TEXT:
             texts = self.texts(name, formula, declared_tokens(meaning_of(self.needs, name, None)))
@@ -126,7 +127,7 @@ class Derivation:
         return all(map(self.units.has, self.needs.derived.inputs(column)))
 
     def column(self, column: str, kind: Kind, *, optional: bool = False) -> Column:
-        """`kind` is what the caller will read. It decides how to read the cells that first(a, b) chooses from."""
+        """`kind` is what will be read, or CELLS for whatever it holds. It decides how first(a, b) reads a and b."""
         name = self.needs.derived.name_of(column)
         if name is None:
             return self.units.column(column, optional=optional)
@@ -179,12 +180,15 @@ class _Scope:
     def holds(self, name: Name) -> Kind:
         if derived := self._formula_of(name):
             return self.derivation.holds(*derived)
+        if self.derivation.needs.is_identifier(name.column):
+            return Kind.TEXT
         return self._cells(name).holds()
 
     def texts(self, name: Name, sought: Sequence[Token]) -> Texts:
         if derived := self._formula_of(name):
             return self.derivation.texts(*derived, sought)
-        return self._cells(name).texts(sought)
+        texts, needs = self._cells(name).texts(sought), self.derivation.needs
+        return replace(texts, key=needs.identifier_key) if needs.is_identifier(name.column) else texts
 
     def quantity(self, name: Name, kind: Kind) -> Quantity:
         if derived := self._formula_of(name):

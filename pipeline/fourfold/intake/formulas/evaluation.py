@@ -1,6 +1,6 @@
 """From a formula's tree to a value for everyone at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Protocol
@@ -19,14 +19,15 @@ from fourfold.text import Token, token_key
 
 @dataclass(frozen=True)
 class Texts:
-    """`code` is each one's place among `texts`, or −1 if it is missing."""
+    """`code` is each one's place among `texts`, or −1 if it is missing. Two texts with one `key` are equal."""
 
     texts: Sequence[str]
     code: Ints
+    key: Callable[[Token], str] = token_key
 
     def numbered(self, numbers: dict[str, int]) -> Quantity:
         """Texts that are one token get one number. `numbers` holds those given so far."""
-        own = [numbers.setdefault(token_key(text), len(numbers)) for text in self.texts]
+        own = [numbers.setdefault(self.key(text), len(numbers)) for text in self.texts]
         return Quantity.exact(np.array(own, dtype=float)).taking(self.code)
 
 
@@ -42,6 +43,11 @@ class Columns(Protocol):
     def quantity(self, name: Name, kind: Kind) -> Quantity: ...
 
     def texts(self, name: Name, sought: Sequence[Token]) -> Texts: ...
+
+
+def only_chooses(node: Node) -> bool:
+    """Whether it passes cells on as they are, as first(a, b) does. min and max must read them to put them in order."""
+    return all(part.function == "first" for part in node.walk() if isinstance(part, Call))
 
 
 def _constant(value: float) -> Quantity:
@@ -107,8 +113,7 @@ class Evaluation:
         held = {self._columns.holds(name) for node in nodes for name in node.names()}
         if Kind.DATE in held:
             return Kind.DATE
-        are_ordered = any(isinstance(part, Call) and part.function != "first" for node in nodes for part in node.walk())
-        return Kind.TEXT if Kind.TEXT in held and not are_ordered else Kind.NUMBER
+        return Kind.TEXT if Kind.TEXT in held and all(map(only_chooses, nodes)) else Kind.NUMBER
 
     def _arithmetic(self, node: Arithmetic) -> Quantity:
         left = self.quantity(node.operands[0], Kind.NUMBER)
@@ -167,8 +172,9 @@ class Evaluation:
             answers += [quantities.compare("=", values, _constant(number)) for number in numbers]
             given = values.known
         elif numbers or tokens:
-            texts, keys = self.texts(left, tokens), set(map(token_key, [*tokens, *numbers]))
-            found = np.array([token_key(text) in keys for text in texts.texts], dtype=float)
+            texts = self.texts(left, tokens)
+            keys = set(map(texts.key, [*tokens, *numbers]))
+            found = np.array([texts.key(text) in keys for text in texts.texts], dtype=float)
             answers.append(Quantity.exact(found).taking(texts.code))
             given = texts.code >= 0
         if days:

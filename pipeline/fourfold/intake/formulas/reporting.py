@@ -71,7 +71,7 @@ class FormulaReport:
         columns = self._by_row(name) or self.columns
         if name not in columns.notes.no_value and name not in (*columns.columns, *columns.needs.previewed):
             columns = Derivation(columns.needs, columns.units, columns.checked & False)
-        return columns.columns.get(name) or columns.column(name, Kind.TEXT)
+        return columns.columns.get(name) or columns.column(name, Kind.CELLS)
 
     def _lost(self, key: str) -> int:
         """How many subjects lost a value in a derived column or a condition."""

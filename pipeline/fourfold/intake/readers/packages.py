@@ -29,7 +29,8 @@ def _is_declared_missing(value: Any, name: str, about: Any) -> bool:
     """By one of SPSS's declared ranges, or as one of Stata's and SAS's special values, .a to .z."""
     if value in about.missing_user_values.get(name, ()):
         return True
-    return any(ends["lo"] <= value <= ends["hi"] for ends in about.missing_ranges.get(name, ()))
+    ranges = [ends for ends in about.missing_ranges.get(name, ()) if isinstance(value, type(ends["lo"]))]
+    return any(ends["lo"] <= value <= ends["hi"] for ends in ranges)
 
 
 def _text(value: Any, name: str, about: Any) -> str:

@@ -1,7 +1,6 @@
 """`exclude`: the rules are applied in order, and a subject counts under the first that it meets."""
 
 import datetime
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,7 +21,7 @@ from fourfold.spec.datasets import Exclusion
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.repeats import SUMMARIES
 from fourfold.stats.estimate import Ints
-from fourfold.text import Token, category_key, fold, quote
+from fourfold.text import category_key, fold, quote
 
 ELIGIBLE = -1
 
@@ -51,11 +50,10 @@ def _beyond(column: Column, rule: Exclusion, columns: Derivation, checked: Mask)
     return surely & ~values.missing, values.missing
 
 
-def _naming(tokens: Sequence[Token], column: Column, rule: Exclusion, *, case_matters: bool) -> Mask:
+def _naming(column: Column, rule: Exclusion, needs: Needs) -> Mask:
     """Identifiers match as text. One that is off by its leading zeros was surely meant, and must not slip through."""
-    spelt = str.strip if case_matters else fold
-    ids, wanted = [spelt(text) for text in column.strings], {spelt(str(token)) for token in tokens}
-    unnamed = set(ids) - {"", *(spelt(str(token)) for token in rule.equals)}
+    ids, wanted = list(map(needs.identifier_key, column.strings)), set(map(needs.identifier_key, rule.equals))
+    unnamed = set(ids) - {"", *wanted}
     for token in sorted(wanted - set(ids)):
         if alike := sorted(one for one in unnamed if one.lstrip("0") == token.lstrip("0")):
             found = f"no sample is {quote(token)}, but one is {quote(alike[0])}"
@@ -63,10 +61,11 @@ def _naming(tokens: Sequence[Token], column: Column, rule: Exclusion, *, case_ma
     return np.array([one in wanted for one in ids], dtype=bool)
 
 
-def texts_equal_to(tokens: Sequence[Token], column: Column, rule: Exclusion, needs: Needs) -> Mask:
+def texts_equal_to(column: Column, rule: Exclusion, needs: Needs) -> Mask:
     """A quoted value is a category, so lot "1.10" is not lot 1.1; a bare number matches by value."""
-    if rule.column == needs.dataset.id:
-        return _naming(tokens, column, rule, case_matters=needs.dataset.id_case_matters)
+    if needs.is_identifier(str(rule.column)):
+        return _naming(column, rule, needs)
+    tokens = rule.equals
     is_result = bool(needs.measures_on(str(rule.column)))
     names = {category_key(token) for token in tokens if isinstance(token, str) and not is_result}
     found = column.among([token for token in tokens if category_key(token) not in names], column.numbers())
@@ -76,7 +75,7 @@ def texts_equal_to(tokens: Sequence[Token], column: Column, rule: Exclusion, nee
 
 
 def _column_of(rule: Exclusion, columns: Derivation) -> Column:
-    kind = Kind.TEXT
+    kind = Kind.CELLS
     if rule.limit is not None:
         kind = Kind.DATE if isinstance(rule.limit, datetime.date) else Kind.NUMBER
     return columns.column(str(rule.column), kind).spelt_as(rule.equals)
@@ -89,7 +88,7 @@ def _texts_meeting(rule: Exclusion, column: Column, columns: Derivation, checked
     meaning = meaning_of(columns.needs, str(rule.column), rule)
     declared = [*rule.equals, *declared_tokens(meaning)]
     missing = column.missing(declared, column.numbers(), dash=meaning.type not in ("binary", "ordinal"))
-    return missing if rule.missing else texts_equal_to(rule.equals, column, rule, columns.needs), missing
+    return missing if rule.missing else texts_equal_to(column, rule, columns.needs), missing
 
 
 def _by_column(rule: Exclusion, columns: Derivation) -> Mask:
@@ -187,7 +186,8 @@ class Eligibility:
         computed = []
         for index, rule in enumerate(rules):
             with problems.gathering():
-                eligible, waits = reason == ELIGIBLE, _is_computed(rule, self.needs)
+                eligible = reason == ELIGIBLE
+                waits = _is_computed(rule, self.needs) and rule is not rules[-1]
                 reason[eligible & self._meets(rule, subjects, eligible & (not waits))] = index
                 if waits:
                     computed.append(index)

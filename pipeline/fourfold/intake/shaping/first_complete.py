@@ -55,7 +55,7 @@ def choose_first_complete(needs: Needs, subjects: Subjects) -> Replicates:
     chosen[replicates.subject[complete]] = complete  # of several for one subject, the last assigned stays
 
     def entries(name: str, column: Column) -> Mask | None:
-        if name == needs.dataset.id or (name not in results and _is_recorded_once(column)):
+        if needs.is_identifier(name) or (name not in results and _is_recorded_once(column)):
             return None
         return np.concatenate([replicates.entries_in(chosen, piece) for piece in column.pieces])
 
