@@ -121,6 +121,15 @@ def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -
         f"{own / other:.1f}×",
         "at most 2.5×; under 1 GB",
     ]
+    with_formulas = process(million, [BIN / "fourfold", "run", "formulas.toml"])
+    (own, memory), (other, _) = in_turn(repeats, with_formulas, ours(million))
+    yield [
+        "Five formulas, 1,000,000 subjects",
+        f"{own:.2f} s, {memory:,.0f} MB",
+        f"without them: {other:.2f} s",
+        f"{own / other:.2f}×",
+        "at most 1.25×",
+    ]
     if largest:
         (own, memory), (other, base) = in_turn(repeats, ours(study(root, 10**7, 0)), ours(million))
         ratios = f"{own / other:.1f}× time, {memory / base:.1f}× memory"

@@ -1,6 +1,8 @@
 """The benchmark study, simulated: three correlated markers at four sites.
 
 Usage: python benchmarks/study.py SUBJECTS FOLDER [REPLICATES]
+
+Beside study.toml it writes formulas.toml: the same analyses of the same data, by way of five formulas.
 """
 
 import sys
@@ -10,6 +12,22 @@ import numpy as np
 import pandas as pd
 
 MARKERS = {"a": 1.8, "b": 1.3, "c": 0.9}
+# Three become the tests, one a covariate, and one a rule.
+FORMULAS = {
+    "ratio": "100 * (a + 10) / (b + 10) - 100",
+    "delta": "max(a, b) - c / 2",
+    "level": "log10(abs(mean(a, b, c)) + 1)",
+    "high": "a > 0.8 and (b > 0.8 or c > 0.8)",
+    "extreme": "abs(a - b) > 4.5 and site in ('A', 'B', 'C', 'D')",
+}
+
+
+def _with_formulas(lines: list[str]) -> list[str]:
+    text = "\n".join(lines).replace('id = "id"', 'id = "id", exclude = { reason = "Extreme", when = "extreme" }')
+    for marker, column in zip(MARKERS, FORMULAS, strict=False):
+        text = text.replace(f"{marker} = {{ type", f'{marker} = {{ column = "{column}", type')
+    derived = (f'{name}.formula = "{formula}"' for name, formula in FORMULAS.items())
+    return [text, "[covariates.high]", "[derived]", *derived]
 
 
 def write_study(subjects: int, folder: Path, replicates: int = 2000) -> Path:
@@ -37,6 +55,7 @@ def write_study(subjects: int, folder: Path, replicates: int = 2000) -> Path:
         *tests,
     ]
     (folder / "study.toml").write_text("\n".join(lines) + "\n")
+    (folder / "formulas.toml").write_text("\n".join(_with_formulas(lines)) + "\n")
     return folder / "study.toml"
 
 
