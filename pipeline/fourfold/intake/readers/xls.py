@@ -8,7 +8,15 @@ import xlrd
 from fourfold.intake.readers.markup import EPOCH_1900, EPOCH_1904, Markup, SheetMarkup
 
 # xlrd does not check what it reads, so damage arrives as any of these.
-_DAMAGE = (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionError, AttributeError, TypeError)
+_DAMAGE = (
+    xlrd.XLRDError,
+    xlrd.compdoc.CompDocError,
+    struct.error,
+    AssertionError,
+    AttributeError,
+    TypeError,
+    OverflowError,
+)
 
 
 def xls_markup(content: bytes) -> Markup:
