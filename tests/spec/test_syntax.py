@@ -23,9 +23,9 @@ PLAIN = spec(score(more='cutoff = 1.5\nlabel = "Ann’s test"'))
         f"```toml\n{PLAIN}```\n",
         PLAIN.replace(" = ", "\xa0=\xa0"),
         PLAIN.replace('= "', "= “").replace('"', "”"),
-        PLAIN.replace("1.5", '"1.5"'),
+        'format = "1"\n' + PLAIN.replace("1.5", '"1.5"'),
     ],
-    ids=["fence", "no-break spaces", "curly quotes", "quoted cutoff"],
+    ids=["fence", "no-break spaces", "curly quotes", "quoted numbers"],
 )
 def test_a_pasted_spec_is_the_same_spec(pasted):
     assert load(pasted, "study.toml")[0] == load(PLAIN, "study.toml")[0]

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from fourfold.errors import InputError, refusal
 from fourfold.spec import checks, preparation
 from fourfold.spec.analyses import Accuracy, Roc
+from fourfold.spec.base import unquoted
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
 from fourfold.spec.study import Spec
@@ -51,7 +52,8 @@ def _with_default_analyses(spec: Spec) -> Spec:
 def load(source: str, file: str, data: Mapping[str, str] | None = None) -> tuple[Spec, Locator]:
     """The spec, with the path of each dataset in `data` replaced, and what places later problems in its text."""
     tables, locator = parse_toml(source, file), Locator(file, source)
-    if isinstance(version := tables.get("format"), int) and version > 1:
+    version = tables["format"] = unquoted(tables.get("format", 1))
+    if isinstance(version, int) and version > 1:
         raise refusal(locator.place(["format"]), f"format {version} is newer than this fourfold", "Upgrade fourfold.")
     try:
         spec = _with_default_analyses(

@@ -109,6 +109,7 @@ def test_gzip_is_read_within_the_limit(tmp_path, monkeypatch):
         ('"truth" "x"\n"1" 1 2.5\n"2" 0 160\n', None),
         ("truth\tx\ns1\t1\t2.5\ns2\t0\t160\n", None),
         ("truth,x\n,ng/mL\n1,2.5\n0,160\n", {"units": 1}),
+        ("truth,x\n1,2.5\0\0\n0,160\n", None),
         ("truth,x\n1,２．５\n0,1:160\n", None),
         ("truth,x\n1,2.5 NG/ML\n0,160ng/mL\n", None),
         (
@@ -117,7 +118,7 @@ def test_gzip_is_read_within_the_limit(tmp_path, monkeypatch):
         ),
         ("[Raw]\nwell,y\n" + "1,2\n" * 1200 + "[Results]\ntruth,x\n1,2.5\n0,160\n", None),
     ],
-    ids=["R", "R unquoted", "row of units", "full width and titre", "unit", "sections", "late section"],
+    ids=["R", "R unquoted", "row of units", "NUL", "full width and titre", "unit", "sections", "late section"],
 )
 def test_ordinary_text(tmp_path, data, set_aside):
     found = intake(tmp_path, spec(score(more="unit = 'ng/mL'")), data)

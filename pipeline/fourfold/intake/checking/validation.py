@@ -104,6 +104,7 @@ DATE_RULES = [
         "unreadable",
         "a date",
         "is not a date that can be read safely",
-        "Write it like 2026-01-31, with the year in full. If date_order is set, check that too.",
+        "Write it like 2026-01-31, with the year in full. If date_order is set, check that too. "
+        "A serial number such as 46088 is a date only in its workbook, which says where the count starts.",
     ),
 ]

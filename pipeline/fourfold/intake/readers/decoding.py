@@ -16,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _ONE_BYTE = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850", "iso8859_2", "koi8_r")
+# Fixed-width exports fill out a cell with NULs. A longer run, or one elsewhere, is damage.
+_PADDING = re.compile(rb'(?<=[^\0\r\n])\0{1,64}(?=[,;\t|"\r\n])')
 _MANY_BYTES = ("cp932", "gb18030", "cp949", "big5")
 
 
@@ -87,6 +89,8 @@ def decode(content: bytes, file: str, stated: str | None, words: Collection[str]
         mend = 'Save the file again as "CSV UTF-8", or give its encoding in the spec, as in encoding = "cp1252".'
         raise refusal(f"{file}, row {line}", f"this is not {encoding or 'readable'} text", mend) from None
     text = decoded.utf8.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+    if b"\0" in text:
+        text = _PADDING.sub(b"", text)
     if b"\0" in text:
         mend = "Save it as CSV, TSV, XLSX, ODS or Parquet. If fourfold should know its format, it is damaged."
         raise refusal(file, "this is not a text file or a workbook", mend)
