@@ -1,6 +1,7 @@
 """The Python interface. The command line is a thin layer over it."""
 
 import os
+import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,7 +17,8 @@ from fourfold.report.view import Study
 from fourfold.results import export
 from fourfold.results.study_results import StudyResults
 from fourfold.runs import manifest
-from fourfold.runs.folder import check_target, staged
+from fourfold.runs.folder import check_target
+from fourfold.runs.publish import Published, publish
 from fourfold.text import quote
 
 if TYPE_CHECKING:
@@ -75,7 +77,7 @@ class Results:
 
 @dataclass(frozen=True)
 class Job:
-    """One spec, and where its outputs go."""
+    """One spec, and where its outputs go. `named_after_spec` says that the user did not name the run folder."""
 
     spec: Path
     out: Path | None = None
@@ -86,17 +88,17 @@ class Job:
     keep_inputs: bool = False
     command: Sequence[str] = ("fourfold.run",)
     resample: bool = True
+    named_after_spec: bool = False
 
 
 @dataclass(frozen=True)
 class Done:
-    """`notices` are about the files, not the study; `archived` says what the archive did."""
+    """A study that has been computed, and the files of its run folder if it is to have one."""
 
     loaded: Loaded
     results: StudyResults
-    files: Sequence[str] = ()
-    notices: Sequence[str] = ()
-    archived: str | None = None
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    origin: manifest.Origin | None = None
 
     @property
     def study(self) -> Study:
@@ -141,7 +143,7 @@ def _analyse(job: Job, inputs: Inputs, progress: Progress) -> Done:
 
 
 def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer = render) -> Done:
-    """Every file is made in memory first, so that an error leaves nothing behind."""
+    """Every file is made in memory, so that an error leaves nothing behind. `write` puts them on the disk."""
     if job.out:
         check_target(job.out, job.archive)
     inputs = Inputs(job.spec.parent)
@@ -151,7 +153,7 @@ def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer =
     progress("Making the report", 0, 0)
     rendered = renderer(done.loaded, done.results, job.formats)
     files = {
-        "results.json": export.to_json(done.results),
+        manifest.RESULTS: export.to_json(done.results),
         "results.csv": export.to_csv(done.results),
         manifest.SPEC_COPY: done.loaded.source,
     }
@@ -164,16 +166,19 @@ def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer =
         _data_paths(job),
         rendered.warnings,
     )
-    archived = None
-    with staged(job.out, files, origin) as pending:
-        if job.archive:
-            from fourfold.report.archive_index import archive_index
-            from fourfold.runs.archive import add_run
+    return replace(done, files=files, origin=origin)
 
-            archived = add_run(job.archive, files, origin, archive_index, keep_inputs=job.keep_inputs)
-    return replace(
-        done, files=[*files, manifest.NAME], notices=[*rendered.warnings, *pending.notices], archived=archived
-    )
+
+def write(job: Job, done: Done) -> Published:
+    assert job.out and done.origin
+    archive = None
+    if job.archive:
+        from fourfold.report.archive_index import archive_index
+        from fourfold.runs.archive import Archive
+
+        archive = Archive(job.archive, archive_index, job.keep_inputs)
+    published = publish(job.out, done.files, done.origin, archive, named_after_spec=job.named_after_spec)
+    return replace(published, notices=[*done.origin.warnings, *published.notices])
 
 
 def run(
@@ -190,9 +195,8 @@ def run(
 
     Raises InputError if the spec or the data are wrong, and MachineError if the files cannot be made or written.
     """
-    done = execute(Job(Path(spec), None if out is None else Path(out), known_formats.parse(formats), data or {}))
-    if done.notices:
-        import warnings
-
-        warnings.warn("\n".join(done.notices), stacklevel=2)
+    job = Job(Path(spec), None if out is None else Path(out), known_formats.parse(formats), data or {})
+    done = execute(job)
+    if job.out and (notices := write(job, done).notices):
+        warnings.warn("\n".join(notices), stacklevel=2)
     return Results(done.loaded, done.results)

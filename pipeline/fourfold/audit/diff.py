@@ -12,7 +12,7 @@ from fourfold.inputs import read_file
 from fourfold.results.export import plain
 from fourfold.results.stored import StoredResults, key_of
 from fourfold.runs import manifest
-from fourfold.runs.archive import read_results
+from fourfold.runs.journal import is_interrupted
 from fourfold.spec.load import decode_text
 
 _ROUNDING = 1e-12
@@ -73,7 +73,9 @@ def _verdicts(results: StoredResults) -> dict[str, object]:
 
 def diff(old_folder: Path, new_folder: Path) -> dict[str, list[str]]:
     """The changes, by topic; a topic with none is left out."""
-    old, new = read_results(old_folder), read_results(new_folder)
+    for folder in filter(is_interrupted, (old_folder, new_folder)):
+        raise refusal(str(folder), "a replacement of its files was interrupted", "Run the study again to complete it.")
+    old, new = manifest.read_results(old_folder), manifest.read_results(new_folder)
     topics = {
         "Verdicts": _changed(_verdicts(old), _verdicts(new)),
         "Spec": _changed(_spec_keys(old_folder), _spec_keys(new_folder)),

@@ -1,16 +1,19 @@
 """Is a run folder as it was written, and do its inputs still give its results?"""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fourfold import limits
+from fourfold.audit.litter import is_litter
 from fourfold.audit.records import changes
-from fourfold.errors import InputError
-from fourfold.inputs import Inputs, read_file, sha256
+from fourfold.errors import InputError, refusal
+from fourfold.inputs import Inputs
 from fourfold.loading import Loaded
 from fourfold.runs import disk, manifest
-from fourfold.runs.archive import INPUTS, read_results
+from fourfold.runs.archive import INPUTS
+from fourfold.runs.folder import leftovers
+from fourfold.runs.journal import is_interrupted
 from fourfold.runs.manifest import Manifest, StoredInput
 from fourfold.spec.load import decode_text, load
 from fourfold.text import counted, listed
@@ -22,8 +25,11 @@ SAME_VERSIONS, OTHER_VERSIONS = 1e-9, 1e-6
 
 @dataclass
 class Verification:
+    """`warnings` are said even when quiet."""
+
     differences: list[str] = field(default_factory=list)
     statements: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 class _Replay(Inputs):
@@ -38,11 +44,26 @@ class _Replay(Inputs):
 
 
 def _digest(path: Path) -> str:
-    return sha256(read_file(path, str(path), limits.FILE_BYTES))
+    try:
+        return disk.digest_of(path)
+    except OSError as error:
+        mend = "Close any program that has it open, and check that you may read it."
+        raise refusal(str(path), f"the file cannot be read ({disk.reason(error)})", mend) from None
+
+
+def _files_in(folder: Path) -> set[str]:
+    """Every file and link at any depth, and every folder that cannot be opened, by its path from `folder`."""
+    paths, unopened = list[Path](), list[OSError]()
+    for inner, folders, files in os.walk(folder, onerror=unopened.append):
+        folders[:] = [name for name in folders if not is_litter(name)]
+        links = [name for name in folders if Path(inner, name).is_symlink()]
+        paths += [Path(inner, name) for name in files + links if not is_litter(name)]
+    paths += [Path(error.filename) for error in unopened]
+    return {path.relative_to(folder).as_posix() for path in paths}
 
 
 def _check_files(folder: Path, stored: Manifest, found: Verification) -> None:
-    present = set(disk.files_in(folder)) - {manifest.NAME}
+    present = _files_in(folder) - {manifest.NAME}
     for name, digest in stored.outputs.items():
         if not (folder / name).is_file():
             found.differences.append(f"{name} is missing.")
@@ -56,17 +77,29 @@ def _check_files(folder: Path, stored: Manifest, found: Verification) -> None:
         )
 
 
-def _locate(file: StoredInput, folder: Path, elsewhere: Path | None, found: Verification) -> Path | None:
+def _copy_under(elsewhere: Path, file: StoredInput, stored: Manifest) -> Path | None:
+    """The file in the user's folder that stands for this input: at its path in the spec, or else by its name alone."""
+    name, others = Path(file.name), {other.sha256 for other in stored.inputs} - {file.sha256}
+    paths = [elsewhere / name, elsewhere / name.name, elsewhere / file.sha256]
+    if ".." in name.parts:  # that path leads out of the folder, so what is inside goes first
+        paths.append(paths.pop(0))
+    # north/data.csv and south/data.csv have one name, and neither is an altered copy of the other.
+    return next(
+        (path for path in paths if path.is_file() and (path == elsewhere / name or _digest(path) not in others)), None
+    )
+
+
+def _locate(file: StoredInput, folder: Path, offered: Path | None, found: Verification) -> Path | None:
+    """A copy that is offered or kept as this input must match, whatever else does. The original may have moved on."""
+    copies = [path for path in (offered, folder.parent / INPUTS / file.sha256) if path and path.is_file()]
     own = [path for path in (file.relative and folder / file.relative, file.path and Path(file.path)) if path]
-    others = [
-        folder.parent / INPUTS / file.sha256,
-        *([elsewhere / file.name, elsewhere / Path(file.name).name] if elsewhere else []),
-    ]
-    if match := next((path for path in own + others if path.is_file() and _digest(path) == file.sha256), None):
-        return match
-    if any(path.is_file() for path in own):
+    own = [path for path in own if path.is_file()]
+    altered = [path for path in copies if _digest(path) != file.sha256]
+    found.differences += [f"The input {file.name} has changed since the run, in {path}." for path in altered]
+    match = next((path for path in copies + own if _digest(path) == file.sha256), None)
+    if own and not match and not altered:
         found.differences.append(f"The input {file.name} has changed since the run.")
-    return None
+    return match
 
 
 def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Path], found: Verification) -> None:
@@ -74,10 +107,8 @@ def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Pat
 
     content, inputs = (folder / manifest.SPEC_COPY).read_bytes(), _Replay(located)
     spec, locator = load(decode_text(content, manifest.SPEC_COPY), manifest.SPEC_COPY, stored.data)
-    old, new = (
-        read_results(folder),
-        compute(Loaded(spec, locator, content, {}, None, {}, ()), inputs, {}, lambda *_: None),
-    )
+    old = manifest.read_results(folder)
+    new = compute(Loaded(spec, locator, content, {}, None, {}, ()), inputs, {}, lambda *_: None, replaying=True)
     other = [
         f"{name} {version} (then {stored.versions.get(name)})"
         for name, version in library_versions().items()
@@ -86,29 +117,48 @@ def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Pat
     tolerance = OTHER_VERSIONS if other else SAME_VERSIONS
     # A later fourfold may report more; what matters is that it still gives what was reported.
     differing = list(changes(old.records, new.records, tolerance, additions=not other))
-    differing += [f"verdict: {old.verdict} -> {new.verdict}"] * (old.verdict != new.verdict)
+    if old.verdict != new.verdict:
+        differing.append(f"verdict: {old.verdict} -> {new.verdict}")
     found.differences += [f"Recomputed {line}" for line in differing]
     outcome = "differ beyond" if differing else "agree to"
     found.statements.append(
         f"{counted(len(old.records), 'record')} recomputed from the inputs: "
         f"they {outcome} a relative tolerance of {tolerance:g}."
     )
-    found.statements += [f"Recomputed with other versions: {listed(other)}."] * bool(other)
+    if other:
+        found.statements.append(f"Recomputed with other versions: {listed(other)}.")
 
 
-def verify(folder: Path, elsewhere: Path | None = None) -> Verification:
+def _report_absent(lost: list[StoredInput], found: Verification, *, required: bool) -> None:
+    names = listed((file.name for file in lost), most=5)
+    found.warnings.append(f"The results could not be recomputed, because {names} as analysed could not be found.")
+    if any(file.path for file in lost):
+        found.warnings[-1] += " --inputs names a folder to look in."
+    if required:
+        found.differences += [f"The input {file.name} is required, and no copy matches it." for file in lost]
+
+
+def verify(folder: Path, elsewhere: Path | None = None, *, require_inputs: bool = False) -> Verification:
     """`elsewhere` is a further folder in which to look for the inputs."""
-    (stored, sealed), found = manifest.read_manifest(folder), Verification()
+    if elsewhere and not elsewhere.is_dir():
+        raise refusal(f"--inputs {elsewhere}", "there is no such folder", "Name the folder that holds the data files.")
+    if is_interrupted(folder):
+        return Verification(
+            ["The files are not those of one finished run."],
+            warnings=["A replacement of the files was interrupted, or is still under way. The next run completes it."],
+        )
+    (stored, sealed), found = manifest.read_manifest(folder), Verification(warnings=leftovers(folder.resolve()))
     if not sealed:
         found.differences.append(f"{manifest.NAME} has been altered.")
     _check_files(folder, stored, found)
-    located = {file: _locate(file, folder.resolve(), elsewhere, found) for file in stored.inputs if file.role == "data"}
-    if lost := [file.name for file, path in located.items() if path is None]:
-        found.statements.append(
-            f"The results could not be recomputed, because {listed(lost, most=5)} as analysed could not be found. "
-            "--inputs names a folder to look in."
-        )
-    elif not all((folder / name).is_file() for name in (manifest.SPEC_COPY, "results.json")):
+    located = {
+        file: _locate(file, folder.resolve(), elsewhere and _copy_under(elsewhere, file, stored), found)
+        for file in stored.inputs
+        if file.role == "data"
+    }
+    if lost := [file for file, path in located.items() if path is None]:
+        _report_absent(lost, found, required=require_inputs)
+    elif not all((folder / name).is_file() for name in (manifest.SPEC_COPY, manifest.RESULTS)):
         found.statements.append("The results could not be recomputed, because the folder has no spec or no results.")
     else:
         try:

@@ -28,7 +28,7 @@ def _finish(work: Callable[[], Outcome], *, quiet: bool = False) -> None:
     try:
         outcome = attempt(work)
     except KeyboardInterrupt:
-        outcome = Outcome(INTERRUPTED, errors=["Stopped. No run folder was left half written."])
+        outcome = Outcome(INTERRUPTED, errors=["Stopped. If files were being replaced, the next run completes that."])
     terminal.show(outcome, quiet=quiet)
     raise typer.Exit(outcome.code)
 
@@ -154,6 +154,9 @@ def init(
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
     inputs: Annotated[Path | None, typer.Option(help="A folder that holds the data files, if they have moved.")] = None,
+    require_inputs: Annotated[
+        bool, typer.Option("--require-inputs", help="Count data files that cannot be found as a difference.")
+    ] = False,
     quiet: Quiet = False,
 ) -> None:
     """Check a run folder against its manifest, and recompute its results."""
@@ -161,11 +164,15 @@ def verify(
     def work() -> Outcome:
         from fourfold.audit import verify as audit
 
-        found = audit.verify(folder, inputs)
+        found = audit.verify(folder, inputs, require_inputs=require_inputs)
         closing = (
             f"{counted(len(found.differences), 'difference')} found." if found.differences else "No difference found."
         )
-        return Outcome(NOT_MET if found.differences else DONE, [*found.differences, *found.statements, closing])
+        return Outcome(
+            NOT_MET if found.differences else DONE,
+            [*found.differences, *found.statements, closing],
+            [f"Warning: {warning}" for warning in found.warnings],
+        )
 
     _finish(work, quiet=quiet)
 

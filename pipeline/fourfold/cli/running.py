@@ -27,6 +27,7 @@ class Request:
     keep_inputs: bool
     command: Sequence[str]
     name: str = ""
+    named_after_spec: bool = False
 
 
 def _names(specs: Sequence[Path]) -> list[str]:
@@ -46,19 +47,25 @@ def _names(specs: Sequence[Path]) -> list[str]:
 
 
 def requests(specs: Sequence[Path], out: Path | None, model: Request) -> list[Request]:
+    if out and len(specs) == 1:
+        return [replace(model, spec=specs[0], name=specs[0].stem, out=out)]
     return [
-        replace(model, spec=spec, name=name, out=out if out and len(specs) == 1 else (out or Path("output")) / name)
+        replace(model, spec=spec, name=name, out=(out or Path("output")) / name, named_after_spec=True)
         for spec, name in zip(specs, _names(specs), strict=True)
     ]
 
 
 def _carry_out(request: Request, progress: "Progress" = lambda *_: None, renderer: "Renderer | None" = None) -> Outcome:
     def work() -> Outcome:
-        from fourfold.api import Job, execute
-        from fourfold.cli.wording import run_outcome
+        from fourfold.api import Job, execute, write
+        from fourfold.cli.wording import add_where_written, run_outcome
         from fourfold.report.render import render
 
-        return run_outcome(execute(Job(**vars(request)), progress, renderer or render), request.out)
+        job = Job(**vars(request))
+        done = execute(job, progress, renderer or render)
+        outcome = run_outcome(done)  # first, so that nothing is left to fail once the files are written
+        add_where_written(outcome, done, request.out, write(job, done))
+        return outcome
 
     return attempt(work)
 

@@ -1,11 +1,12 @@
 """Printing: tables and a progress bar on a terminal, and plain lines anywhere else."""
 
+import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 from fourfold.cli.outcome import Listing, Outcome
 
@@ -49,14 +50,32 @@ def _lines(listing: Listing) -> Iterator[str]:
         yield f"  {first}: {rest[0]}" if len(rest) == 1 else "  " + " | ".join([first, *cells])
 
 
-def show(outcome: Outcome, *, quiet: bool = False) -> None:
-    for item in () if quiet else outcome.output:
+def _print_output(output: Sequence[str | Listing]) -> None:
+    for item in output:
         if isinstance(item, Listing) and sys.stdout.isatty():
             _draw(item)
         else:
             print(_safe("\n".join(_lines(item)) if isinstance(item, Listing) else item), flush=True)
-    for line in outcome.errors:
-        print(_safe(line), file=sys.stderr, flush=True)
+
+
+def _give_up_on(stream: TextIO) -> None:
+    """Or Python would try again on its way out, and change the exit code."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def show(outcome: Outcome, *, quiet: bool = False) -> None:
+    """A full log or a closed pipe does not undo the work, so the exit code goes on telling what was done."""
+    errors = list(outcome.errors)
+    try:
+        _print_output([] if quiet else outcome.output)
+    except OSError as error:
+        _give_up_on(sys.stdout)
+        errors.append(f"Warning: the summary could not be printed: {error.strerror}.")
+    try:
+        for line in errors:
+            print(_safe(line), file=sys.stderr, flush=True)
+    except OSError:  # there is nowhere left to say so
+        _give_up_on(sys.stderr)
 
 
 @contextmanager

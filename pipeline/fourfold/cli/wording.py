@@ -6,6 +6,8 @@ from fourfold.api import Done
 from fourfold.cli.outcome import DONE, NOT_MET, Listing, Outcome
 from fourfold.report import appendices, formatting, participants, stard, summary, verdicts
 from fourfold.report.parts import Table
+from fourfold.runs import manifest
+from fourfold.runs.publish import Published
 
 _MOST_HEADLINES = 40
 
@@ -22,7 +24,7 @@ def _subjects(done: Done) -> list[str]:
     return [participants.flow_sentence(done.study, flow) for flow in done.results.flow.datasets]
 
 
-def run_outcome(done: Done, folder: Path) -> Outcome:
+def run_outcome(done: Done) -> Outcome:
     study, verdict, records = done.study, done.results.verdict, summary.headline_records(done.study)
     rows = [
         [f"{record.analysis}: " * (len(study.views) > 1) + verdicts.subject(study, record), formatting.estimate(record)]
@@ -36,12 +38,16 @@ def run_outcome(done: Done, folder: Path) -> Outcome:
     ]
     if verdict:
         output += [_listing(verdicts.brief_table(study, _MOST_HEADLINES)), verdicts.sentence(study)]
-    names = dict.fromkeys(name.split("/")[0] + "/" * ("/" in name) for name in done.files)
-    output += [*_cautions(done), f"Written to {folder}: {', '.join(sorted(names))}", *filter(None, [done.archived])]
-    warnings = [f"Warning: {notice}" for notice in done.notices]
-    return Outcome(
-        NOT_MET if verdict == "not met" else DONE, output, warnings, f"criteria {verdict}" if verdict else "done"
-    )
+    output += _cautions(done)
+    return Outcome(NOT_MET if verdict == "not met" else DONE, output, [], f"criteria {verdict}" if verdict else "done")
+
+
+def add_where_written(outcome: Outcome, done: Done, folder: Path, published: Published) -> None:
+    names = {"".join(name.partition("/")[:2]) for name in (*done.files, manifest.NAME)}
+    outcome.output.append(f"Written to {folder}: {', '.join(sorted(names))}")
+    if published.archived:
+        outcome.output.append(published.archived)
+    outcome.errors += [f"Warning: {notice}" for notice in published.notices]
 
 
 def check_outcome(done: Done) -> Outcome:

@@ -16,7 +16,8 @@ from fourfold.report import html
 from fourfold.report.parts import Table
 from fourfold.results.export import plain
 from fourfold.runs import manifest
-from fourfold.runs.folder import check_target, staged
+from fourfold.runs.folder import check_target
+from fourfold.runs.publish import publish
 from fourfold.version import library_versions
 
 
@@ -145,6 +146,4 @@ def qualify(
     }
     found = Qualification(environment | dict(origin.versions) | {"fourfold’s files": integrity}, altered, cases)
     files, warnings = _files(found, formats, origin)
-    with staged(out, files, origin) as pending:
-        pass
-    return found, warnings + pending.notices
+    return found, warnings + publish(out, files, origin).notices

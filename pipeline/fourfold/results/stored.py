@@ -1,19 +1,26 @@
 """Reading results.json back. Only the lasting parts are read, and fields that a later version adds are ignored."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from fourfold.errors import refusal
+from fourfold.results.cohort_summary import FileReading
 from fourfold.results.criteria import Outcome
 from fourfold.results.export import flat
-from fourfold.results.record import Record
+from fourfold.results.record import Caution, Record
 from fourfold.results.study_results import Flow, Provenance
 
 _NUMBERS = ("estimate", "lower", "upper", "se", "test_statistic", "value")
+
+
+@dataclass(frozen=True)
+class StoredDataset:
+    name: str
+    files: tuple[FileReading, ...]
 
 
 @dataclass(frozen=True)
@@ -22,23 +29,10 @@ class StoredResults:
     verdict: str | None
     criteria: tuple[Outcome, ...]
     records: tuple[Record, ...]
+    warnings: tuple[Caution, ...]
     flow: Flow
+    datasets: tuple[StoredDataset, ...]
     provenance: Provenance
-
-
-@dataclass(frozen=True)
-class ArchivedRun:
-    """`results` is None if the folder cannot be read. A `repeat` found nothing changed, and points to `folder`."""
-
-    folder: str
-    study: str
-    time: str
-    results: StoredResults | None
-    report: str = ""
-    repeat: bool = False
-
-    def repeated_at(self, time: str) -> "ArchivedRun":
-        return replace(self, time=time, repeat=True)
 
 
 def _with_infinities(value: Any) -> Any:

@@ -8,14 +8,15 @@ import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from fourfold.errors import refusal
 from fourfold.inputs import InputFile, Role, read_file, sha256
+from fourfold.results.stored import StoredResults, parse_results
 
-NAME, SPEC_COPY, FORMAT = "manifest.json", "spec.toml", 1
+NAME, SPEC_COPY, RESULTS, FORMAT = "manifest.json", "spec.toml", "results.json", 1
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,25 @@ class Origin:
     warnings: Sequence[str] = ()
     time: datetime.datetime = field(default_factory=lambda: datetime.datetime.now(datetime.UTC))
 
+    @property
+    def stated_time(self) -> str:
+        return self.time.isoformat(timespec="microseconds")
 
-class _Stored(BaseModel):
+
+def _inside_the_folder(name: str) -> str:
+    if name.startswith("/") or ".." in PurePosixPath(name).parts or set(name) & set("\\:\0"):
+        raise ValueError("a file is outside its folder")
+    return name
+
+
+InnerPath = Annotated[str, AfterValidator(_inside_the_folder)]
+
+
+class Stored(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class StoredInput(_Stored):
+class StoredInput(Stored):
     """`relative` leads from the run folder, so that a study that is moved whole is still found."""
 
     name: str
@@ -47,7 +61,7 @@ class StoredInput(_Stored):
     sha256: str
 
 
-class Manifest(_Stored):
+class Manifest(Stored):
     format: int
     study: str
     time: str
@@ -59,18 +73,9 @@ class Manifest(_Stored):
     data: dict[str, str]
     versions: dict[str, str]
     inputs: list[StoredInput]
-    outputs: dict[str, str]
+    outputs: dict[InnerPath, str]
     warnings: list[str]
     seal: str
-
-    @field_validator("outputs")
-    @classmethod
-    def _stay_inside_the_folder(cls, outputs: dict[str, str]) -> dict[str, str]:
-        if any(
-            name.startswith("/") or ".." in PurePosixPath(name).parts or set(name) & set("\\:\0") for name in outputs
-        ):
-            raise ValueError("an output is outside the run folder")
-        return outputs
 
 
 def _seal(content: Mapping[str, Any]) -> str:
@@ -99,7 +104,7 @@ def who_and_when(origin: Origin) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "study": origin.study,
-        "time": origin.time.isoformat(timespec="microseconds"),
+        "time": origin.stated_time,
         "user": _user(),
         "host": platform.node(),
         "command": list(origin.command),
@@ -147,3 +152,7 @@ def read_manifest(folder: Path) -> tuple[Manifest, bool]:
         raise refusal(
             str(folder / NAME), "the file is damaged, or is not fourfold's", "Restore it from a copy."
         ) from None
+
+
+def read_results(folder: Path) -> StoredResults:
+    return parse_results(read_json(folder, RESULTS), str(folder / RESULTS))

@@ -1,0 +1,105 @@
+"""What an archive remembers of a run: enough for its index, and no more for a study of many records than of few."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from fourfold.inputs import sha256
+from fourfold.results.criteria import Outcome
+from fourfold.results.stored import StoredResults
+
+_MOST_GROUPS_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A criterion's own outcome, and how many of the subgroups that it covers miss it. `named` are the first few."""
+
+    outcome: Outcome
+    groups: int = 0
+    missed: int = 0
+    named: tuple[str, ...] = ()
+
+    @property
+    def met(self) -> bool:
+        return self.outcome.met and not self.missed
+
+
+@dataclass(frozen=True)
+class DatasetSize:
+    """`rows` are counted by file. A row may stand for many `subjects`, or a subject have many rows."""
+
+    rows: Mapping[str, int]
+    subjects: int
+    eligible: int
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`spec`, `data` and `versions` tell whether those changed between runs. `cautions` holds one for each code."""
+
+    title: str
+    verdict: str | None
+    criteria: tuple[Standing, ...]
+    datasets: Mapping[str, DatasetSize]
+    cautions: Mapping[str, str]
+    spec: str
+    data: str
+    versions: str
+
+    @property
+    def eligible(self) -> int:
+        return sum(size.eligible for size in self.datasets.values())
+
+
+@dataclass(frozen=True)
+class ArchivedRun:
+    """`study` is the same for all runs of one study. A `repeat` found nothing changed, and points to `folder`.
+
+    `damaged` names the files that are not as they were written. There is no `summary` if the results are among them.
+    """
+
+    folder: str
+    study: str
+    spec: str
+    time: str
+    summary: Summary | None
+    report: str = ""
+    damaged: tuple[str, ...] = ()
+    repeat: bool = False
+
+    def repeated_at(self, time: str) -> "ArchivedRun":
+        return replace(self, time=time, repeat=True)
+
+
+def _standing(own: Outcome, *groups: Outcome) -> Standing:
+    missed = [
+        ", ".join(f"{name} {value}" for name, value in (one.record.group or {}).items())
+        for one in groups
+        if not one.met
+    ]
+    lean = replace(own, caution=None, record=replace(own.record, note=None, method=None))
+    return Standing(lean, len(groups), len(missed), tuple(missed[:_MOST_GROUPS_NAMED]))
+
+
+def _fingerprint(*parts: object) -> str:
+    return sha256(repr(parts).encode())[:16]
+
+
+def summarise(results: StoredResults) -> Summary:
+    rows = {dataset.name: Counter[str]() for dataset in results.datasets}
+    for dataset in results.datasets:
+        for file in dataset.files:
+            rows[dataset.name][file.file] += file.rows
+    inputs = results.provenance.inputs
+    return Summary(
+        results.title,
+        results.verdict,
+        tuple(_standing(*outcomes) for _, outcomes in groupby(results.criteria, lambda outcome: outcome.criterion)),
+        {one.dataset: DatasetSize(dict(rows[one.dataset]), one.read, one.eligible) for one in results.flow.datasets},
+        {caution.code: caution.message for caution in reversed(results.warnings)},
+        spec=_fingerprint(*(file.sha256 for file in inputs if file.role == "spec")),
+        data=_fingerprint(*(file.sha256 for file in inputs if file.role == "data")),
+        versions=_fingerprint(*sorted(results.provenance.versions.items())),
+    )
