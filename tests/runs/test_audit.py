@@ -1,18 +1,19 @@
-"""Reproducing, verifying, comparing and archiving, through the installed command."""
+"""Reproducing, verifying and comparing."""
 
+import datetime
 import hashlib
 import json
-import re
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import fourfold
+from disks import invoke
 from fourfold.runs import manifest
-from support import FDA_TABLE, ROOT, command, contents
+from support import FDA_TABLE, ROOT, command, contents, spec, write
 
 FIXTURES = ROOT / "tests/fixtures"
 OTHER_CLOCK = """
@@ -97,8 +98,8 @@ def test_the_manifest_holds_every_digest(run, small_study):
 )
 def test_verify(run, small_study, harm, code, said):
     harm(run, small_study.with_name("data.csv"))
-    done = command("verify", run)
-    assert (done.returncode, said in done.stdout + done.stderr) == (code, True), done.stdout + done.stderr
+    done = invoke("verify", run)
+    assert (done.exit_code, said in done.stdout + done.stderr) == (code, True), done.stdout + done.stderr
 
 
 def test_recomputing_finds_a_forged_result_whose_digests_were_made_to_fit(run):
@@ -106,8 +107,8 @@ def test_recomputing_finds_a_forged_result_whose_digests_were_made_to_fit(run):
     stored = json.loads((run / "manifest.json").read_text())
     stored["outputs"]["results.json"] = hashlib.sha256((run / "results.json").read_bytes()).hexdigest()
     (run / "manifest.json").write_text(json.dumps(stored | {"seal": manifest._seal(stored)}))
-    done = command("verify", run)
-    assert (done.returncode, "tp, x: estimate 45 -> 44" in done.stdout, "altered" in done.stdout) == (3, True, False)
+    done = invoke("verify", run)
+    assert (done.exit_code, "tp, x: estimate 45 -> 44" in done.stdout, "altered" in done.stdout) == (3, True, False)
 
 
 def test_verify_replays_replaced_data_finds_moved_inputs_and_owns_up_to_a_dataframe(tmp_path, small_study):
@@ -119,11 +120,58 @@ def test_verify_replays_replaced_data_finds_moved_inputs_and_owns_up_to_a_datafr
         == 0
     )
     (tmp_path / "week2.csv").rename(small_study.with_name("week2.csv"))
-    assert "they agree" in command("verify", tmp_path / "run", "--inputs", small_study.parent).stdout
+    assert "they agree" in invoke("verify", tmp_path / "run", "--inputs", small_study.parent).stdout
     fourfold.run(
         small_study, {"main": pd.read_csv(small_study.with_name("data.csv"))}, tmp_path / "frame", formats="json"
     )
-    assert "could not be recomputed" in command("verify", tmp_path / "frame").stdout
+    assert "could not be recomputed" in invoke("verify", tmp_path / "frame").stderr
+
+
+@pytest.mark.parametrize("original", ["kept", "gone"])
+@pytest.mark.parametrize("name", ["data.csv", "exports/data.csv", "../exports/data.csv"])
+def test_an_altered_file_under_inputs_is_a_difference(tmp_path, name, original):
+    study = write(tmp_path / "study", spec(dataset='count = "n"', path=name))
+    (data := study.parent / name).parent.mkdir(exist_ok=True)
+    data.write_text(FDA_TABLE)
+    fourfold.run(study, out=tmp_path / "run", formats="json")
+    if original == "gone":
+        data.unlink()
+    for content, code in ((FDA_TABLE, 0), (FDA_TABLE + "1,1,1\n", 3)):
+        copies = write(tmp_path / "copies", None, content).parent
+        done = invoke("verify", tmp_path / "run", "--inputs", copies)
+        assert (done.exit_code, str(copies / "data.csv") in done.stdout) == (code, bool(code))
+
+
+def test_an_input_of_the_same_name_is_not_taken_for_an_altered_copy(tmp_path):
+    write(tmp_path / "north", None, FDA_TABLE)
+    write(tmp_path / "south", None, FDA_TABLE.replace("44", "45"))
+    fourfold.run(write(tmp_path, spec(dataset='count = "n"', path="*/data.csv")), out=tmp_path / "run", formats="json")
+    assert invoke("verify", tmp_path / "run", "--inputs", tmp_path / "north").exit_code == 0
+
+
+@pytest.mark.parametrize("name", ["nowhere", "run/results.csv"])
+def test_an_inputs_folder_that_is_none_is_an_error(tmp_path, run, name):
+    done = invoke("verify", run, "--inputs", tmp_path / name)
+    assert (done.exit_code, "no such folder" in done.stderr) == (2, True)
+
+
+def test_absent_inputs_are_said_even_when_quiet_and_can_be_required(run, small_study):
+    done = invoke("verify", run, "--quiet", "--require-inputs")
+    assert (done.exit_code, done.stdout + done.stderr) == (0, "")
+    small_study.with_name("data.csv").unlink()
+    done = invoke("verify", run, "--quiet")
+    assert (done.exit_code, "data.csv as analysed could not be found" in done.stderr) == (0, True)
+    assert invoke("verify", run, "--require-inputs").exit_code == 3
+
+
+def test_data_that_were_fresh_at_the_run_still_verify_years_later(tmp_path, monkeypatch):
+    fresh = 'expect = { fresh = { column = "day", days = 7 } }'
+    study = write(tmp_path / "study", spec(dataset=fresh), "x,truth,day\n1,1,2020-03-02\n0,0,2020-03-02\n")
+    with monkeypatch.context() as patch:
+        then = SimpleNamespace(date=SimpleNamespace(today=lambda: datetime.date(2020, 3, 3)))
+        patch.setattr("fourfold.study.datetime", then)
+        fourfold.run(study, out=tmp_path / "run", formats="json")
+    assert invoke("verify", tmp_path / "run").exit_code == 0
 
 
 def test_diff_says_what_changed(tmp_path, run, small_study):
@@ -157,51 +205,5 @@ def test_a_run_folder_and_an_archive_of_every_released_format_still_open(tmp_pat
     )
     done = command("diff", study / "run", tmp_path / "new")
     assert (done.returncode in (0, 3), "removed" in done.stdout, "Spec:" in done.stdout) == (True, False, False)
-    assert "Damaged" not in (study / "archive/index.html").read_text("utf-8")
-
-
-def archived(study, archive, *more):
-    return command("run", study, "--out", archive.with_name("latest"), "--format", "json", "--archive", archive, *more)
-
-
-def test_an_archive_grows_recognises_unchanged_inputs_and_never_alters_a_run(tmp_path, small_study):
-    archive = tmp_path / "archive"
-    assert archived(small_study, archive, "--keep-inputs").returncode == 0
-    (first,) = archive.glob("2*")
-    before = contents(first)
-    assert "not stored again" in archived(small_study, archive, "--keep-inputs").stdout
-    small_study.with_name("data.csv").write_text(FDA_TABLE.replace("44", "10"))
-    assert archived(small_study, archive, "--keep-inputs").returncode == 3
-    index = (archive / "index.html").read_text("utf-8")
-    assert (len(list(archive.glob("2*"))), len(contents(archive / "inputs")), contents(first)) == (2, 2, before)
-    assert re.findall(r'<td class="words \w+">(.+?)<', index) == ["Not met", "Met", "Met"]
-    assert "<svg" in index
-    assert all((archive / link).is_file() for link in re.findall(r'<a href="(.+?)"', index))
-    assert "they agree" in command("verify", first).stdout
-    assert command("run", small_study, "--out", first).returncode == 2
-
-
-def test_an_archive_holds_no_data_unless_asked_and_survives_a_damaged_run(tmp_path, small_study):
-    archived(small_study, archive := tmp_path / "archive")
-    assert FDA_TABLE.encode() not in contents(archive).values()
-    next(archive.glob("2*/results.json")).write_text("{")
-    assert "Archived as" in archived(small_study, archive).stdout
-    assert "Damaged" in (archive / "index.html").read_text("utf-8")
-
-
-def test_runs_at_the_same_time_share_an_archive_and_a_run_folder(tmp_path, small_study):
-    for number in range(3):
-        (tmp_path / f"{number}.csv").write_text(FDA_TABLE.replace("44", str(50 + number)))
-    with ThreadPoolExecutor(4) as pool:
-        runs = list(
-            pool.map(
-                lambda number: archived(
-                    small_study, tmp_path / "archive", "--data", f"main={tmp_path / f'{number}.csv'}"
-                ),
-                [0, 1, 2, 2],
-            )
-        )
-    folders = list((tmp_path / "archive").glob("2*"))
-    assert ([done.returncode for done in runs], len(folders)) == ([0] * 4, 3)
-    assert (tmp_path / "archive/index.html").read_text("utf-8").count("<a href") == 4
-    assert [command("verify", folder).returncode for folder in [*folders, tmp_path / "latest"]] == [0] * 4
+    index = (study / "archive/index.html").read_text("utf-8")
+    assert ("damaged" in index.lower(), index.count("<h2"), index.count('<tr><th scope="row">20')) == (False, 1, 3)

@@ -1,132 +1,147 @@
-"""Nothing half written, and nothing of the user's harmed. The kills and the failing writes are real."""
+"""Nothing of the user's is harmed in a run folder."""
 
 import errno
 import os
-import signal
+import shlex
+import shutil
+import subprocess
 import sys
 
 import pytest
 
 import fourfold
+from disks import failure, invoke, posix, prepared, unprivileged, watching
 from fourfold.audit.verify import verify
-from fourfold.runs import disk
-from support import FDA_TABLE, command, contents, write
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
-
-# Loaded by the command's own interpreter. At the Nth change to the disk under WATCHED, it is killed or the disk fills.
-SABOTEUR = """
-import errno, os, signal, sys
-left = [int(os.environ["STEP"])]
-def hook(event, arguments):
-    writing = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    changing = event in ("os.mkdir", "os.rename", "os.link", "os.chmod") or writing
-    deleting = event in ("os.remove", "os.rmdir") and os.environ["HARM"] == "kill" and left[0] < int(os.environ["STEP"])
-    if deleting or (changing and str(arguments[0]).startswith(os.environ["WATCHED"])):
-        left[0] -= 1
-        if left[0] == 0 and os.environ["HARM"] == "kill":
-            os.kill(os.getpid(), signal.SIGKILL)
-        if left[0] <= 0:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-sys.addaudithook(hook)
-"""
+from support import COMMAND, FDA_TABLE, contents, write
 
 
-def sabotaged(tmp_path, harm, step, *arguments):
-    write(tmp_path / "hook", None, sitecustomize_py=SABOTEUR)
-    return command(
-        "run",
-        *arguments,
-        "--format",
-        "json",
-        env={"PYTHONPATH": str(tmp_path / "hook"), "WATCHED": str(tmp_path / "kept"), "STEP": str(step), "HARM": harm},
-    )
-
-
-def earlier_run(study, out):
-    """Leaves a whole run folder with a note of the user's in it, and changes the data."""
-    fourfold.run(study, out=out, formats="json")
-    (out / "notes.txt").write_text("mine")
-    study.with_name("data.csv").write_text(FDA_TABLE.replace("44", "45"))
-    return contents(out)
+def facts(*paths):
+    return [(one.st_ino, one.st_mode, one.st_uid, one.st_gid) for one in map(os.lstat, paths)]
 
 
 @posix
-def test_a_kill_at_every_step_leaves_the_old_folder_or_the_new_one(tmp_path, small_study):
-    out, states = tmp_path / "kept/run", []
-    for step in range(1, 100):
-        small_study.with_name("data.csv").write_text(FDA_TABLE)
-        before = earlier_run(small_study, out)
-        assert [path.name for path in out.parent.iterdir()] == ["run"]
-        done = sabotaged(tmp_path, "kill", step, small_study, "--out", out)
-        states.append(contents(out) == before)
-        assert states[-1] or verify(out).differences == ["notes.txt has been added."]
-        assert (out / "notes.txt").read_text() == "mine"
-        if done.returncode != -signal.SIGKILL:
-            break
-    assert (done.returncode, states.count(True) > 5, states.count(False) > 3) == (0, True, True)
+def test_a_rerun_touches_nothing_but_its_own_files(tmp_path, small_study):
+    rerun = prepared(small_study, out := tmp_path / "run", ["figures/one.svg"])
+    rerun()
+    ours = {out / name for name in contents(out)}
+    (out / "private").mkdir(0o700)
+    (out / "empty").mkdir()
+    (out / "link").symlink_to("nowhere")
+    for name in ("private/key", "figures/mine.svg", "notes.txt"):
+        (out / name).write_text("mine")
+    if os.geteuid() == 0:
+        os.chown(out, 1234, 1234)
+    theirs, touched = [out, *(set(out.rglob("*")) - ours)], set()
+    before = facts(*theirs)
+    with watching(tmp_path, lambda event, *paths: touched.update(paths)):
+        assert rerun() == []
+    assert {path for path in touched if not path.name.startswith(".fourfold-")} == ours
+    assert (facts(*theirs), set(out.rglob("*"))) == (before, {*theirs[1:], *ours})
 
 
 @posix
-@pytest.mark.parametrize("step", [2, 5, 8, 11])
-def test_a_full_disk_leaves_the_old_folder_and_no_litter(tmp_path, small_study, step):
-    before = earlier_run(small_study, out := tmp_path / "kept/run")
-    done = sabotaged(tmp_path, "full", step, small_study, "--out", out)
-    assert (done.returncode, "No space left" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
-    assert contents(out.parent) == {f"run/{name}": content for name, content in before.items()}
+def test_a_note_in_a_read_only_folder_keeps_its_newest_version(tmp_path, small_study):
+    rerun = prepared(small_study, out := tmp_path / "runs/run")
+    rerun()
+    signed = write(out / "signed", None, note_txt="one", withdrawn_txt="x").parent
+    signed.chmod(0o555)
+    assert unprivileged("run", small_study, "--out", out, "--format", "json").returncode == 0
+    signed.chmod(0o755)
+    for path in list(signed.iterdir()):
+        path.unlink()
+    (signed / "note.txt").write_text("two")
+    rerun()
+    assert (contents(signed), list(out.parent.iterdir())) == ({"note.txt": b"two"}, [out])
 
 
 @posix
-def test_a_write_that_stops_half_way_leaves_nothing(tmp_path, small_study):
-    import resource
-
-    done = command(
-        "run",
-        small_study,
-        "--out",
-        tmp_path / "new/run",
-        "--format",
-        "json",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
-    )
-    assert (done.returncode, os.strerror(errno.EFBIG) in done.stderr, (tmp_path / "new").exists()) == (1, True, False)
+def test_a_read_only_run_folder_is_not_overwritten_and_blocks_no_later_run(tmp_path, small_study):
+    rerun = prepared(small_study, out := tmp_path / "run")
+    rerun()
+    before = contents(out)
+    out.chmod(0o555)
+    done = unprivileged("run", small_study, "--out", out, "--format", "json")
+    out.chmod(0o755)
+    assert (done.returncode, "Allow writing there" in done.stderr, contents(out)) == (1, True, before)
+    assert rerun() == []
 
 
-@posix
-@pytest.mark.parametrize("step", [4, 9, 15, 18, 20])
-def test_a_kill_while_archiving_leaves_only_whole_runs(tmp_path, small_study, step):
-    arguments = small_study, "--out", tmp_path / "run", "--archive", tmp_path / "kept"
-    assert sabotaged(tmp_path, "kill", step, *arguments).returncode == -signal.SIGKILL
-    assert all(verify(folder).differences == [] for folder in (tmp_path / "kept").glob("2*"))
-    assert command("run", *arguments, "--format", "json").returncode == 0
-    assert len(list((tmp_path / "kept").glob("2*"))) == 1
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a mount namespace")
+def test_drives_mounted_at_and_inside_the_run_folder_keep_their_files(tmp_path, small_study):
+    isolated, out = ["unshare", "--map-root-user", "--mount", "sh", "-ec"], tmp_path / "run"
+    out.mkdir()
+    mount = "mount -t tmpfs none run"
+    if not shutil.which("unshare") or subprocess.run([*isolated, mount], cwd=tmp_path, check=False).returncode:
+        pytest.skip("this user may not mount a drive")
+    run = shlex.join([COMMAND, "run", str(small_study), "--out", "run", "--format", "svg", "--quiet"])
+    script = f"""{mount}; mkdir run/drive run/figures; {mount}/drive; {mount}/figures
+        echo mine > run/drive/scan; {run}; cat run/drive/scan; ls run/figures"""
+    done = subprocess.run([*isolated, script], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout.startswith("mine\nfigure-01")) == (0, True), done.stderr
 
 
-def test_without_an_atomic_swap_the_next_run_restores_the_old_folder(tmp_path, small_study, monkeypatch):
-    monkeypatch.setattr(disk, "exchange", lambda *_: False)
-    earlier_run(small_study, out := tmp_path / "run")
-    out.rename(tmp_path / ".run.fourfold-old")
-    fourfold.run(small_study, out=out, formats="json")
-    assert verify(out).differences == ["notes.txt has been added."]
+@pytest.mark.parametrize("folder_survived", [True, False])
+def test_what_the_first_release_left_is_pointed_out_and_neither_used_nor_deleted(
+    tmp_path, small_study, folder_survived
+):
+    rerun = prepared(small_study, out := tmp_path / "run")
+    if folder_survived:
+        rerun()
+        write(out, None, note_txt="two")
+    hidden = [write(tmp_path / f".run.fourfold-{state}", None, note_txt="one").parent for state in ("old", "new")]
+    said = invoke("run", small_study, "--out", out, "--format", "json", "--quiet").stderr
+    assert [(str(folder) in said, contents(folder)) for folder in hidden] == [(True, {"note.txt": b"one"})] * 2
+    assert contents(out).get("note.txt") == (b"two" if folder_survived else None)
 
 
 def test_the_users_files_stay_and_our_stale_ones_go(tmp_path, small_study):
-    fourfold.run(small_study, out=(out := tmp_path / "run"), formats="html,svg")
+    prepared(small_study, out := tmp_path / "run", ["report.html", "figures/one.svg"])()
     (out / "figures/mine.svg").write_text("mine")
-    (out / "empty").mkdir()
     (out / "report.html").write_text("signed")
     with pytest.warns(UserWarning, match="report.html had been changed"):
         fourfold.run(small_study, out=out, formats="json")
     kept = {name: content for name, content in contents(out).items() if content in (b"mine", b"signed")}
-    assert (sorted(kept.values()), len(contents(out)), (out / "empty").is_dir()) == ([b"mine", b"signed"], 6, True)
+    assert (sorted(kept.values()), len(contents(out))) == ([b"mine", b"signed"], 6)
 
 
-@pytest.mark.parametrize("name", ["results.csv", "manifest.json", "Spec.toml"])
+def test_an_output_that_is_signed_during_the_run_is_kept_beside_earlier_ones(tmp_path, small_study):
+    rerun = prepared(small_study, out := tmp_path / "run", ["report.pdf"])
+    rerun()
+
+    def sign(event, path, target=None):
+        if event == "os.rename" and path.name == "report.pdf":
+            path.write_text("signed")
+
+    with watching(out, sign):
+        rerun()
+        rerun()
+    assert [path.read_text() for path in out.glob("report.edited-*.pdf")] == ["signed"] * 2
+
+
+def test_a_file_that_is_saved_under_a_new_outputs_name_during_the_run_stops_it(tmp_path, small_study):
+    prepared(small_study, out := tmp_path / "run")()
+    before = contents(out)
+    with watching(out, lambda *_: (out / "report.pdf").write_text("mine")), pytest.raises(fourfold.MachineError):
+        prepared(small_study, out, ["report.pdf"])()
+    assert contents(out) == before | {"report.pdf": b"mine"}
+
+
+@pytest.mark.parametrize("name", ["results.csv", "manifest.json", "Spec.toml", "figures", "results.json/note"])
 def test_a_file_that_we_did_not_write_is_never_overwritten(tmp_path, small_study, name):
-    (tmp_path / "run").mkdir()
-    (tmp_path / "run" / name).write_text("mine")
-    done = command("run", small_study, "--out", tmp_path / "run", "--format", "json")
-    assert (done.returncode, name in done.stderr, contents(tmp_path / "run")) == (2, True, {name: b"mine"})
+    (path := tmp_path / "run" / name).parent.mkdir(parents=True)
+    path.write_text("mine")
+    with pytest.raises(fourfold.InputError, match=name.split("/")[0]):
+        prepared(small_study, tmp_path / "run", ["figures/one.svg"])()
+    assert contents(tmp_path / "run") == {name: b"mine"}
+
+
+@posix
+def test_nothing_is_deleted_through_a_link(tmp_path, small_study):
+    prepared(small_study, out := tmp_path / "run", ["figures/one.svg"])()
+    (out / "figures").rename(tmp_path / "paper")
+    (out / "figures").symlink_to(tmp_path / "paper")
+    prepared(small_study, out)()
+    assert list(contents(tmp_path / "paper")) == ["one.svg"]
 
 
 def test_our_own_copy_of_the_spec_is_safe_once_it_is_an_input(tmp_path, small_study):
@@ -137,6 +152,41 @@ def test_our_own_copy_of_the_spec_is_safe_once_it_is_an_input(tmp_path, small_st
         )
 
 
-def test_the_working_folder_is_not_a_run_folder(small_study):
-    done = command("run", small_study, "--out", ".", cwd=small_study.parent)
-    assert (done.returncode, "a folder of its own" in done.stderr) == (2, True)
+def test_a_failure_to_clean_up_is_said_each_time_and_blocks_nothing(tmp_path, small_study):
+    rerun = prepared(small_study, out := tmp_path / "run")
+    rerun()
+
+    def keep_old_files(event, path, target=None):
+        if event == "os.remove" and path.suffix == ".old":
+            raise failure(errno.EIO)
+
+    with watching(out, keep_old_files):
+        assert sum("could not be removed" in warning for warning in rerun()) == 4
+    assert sum("could not remove" in warning for warning in rerun()) == 4
+    assert all(difference.endswith(".old has been added.") for difference in verify(out).differences)
+
+
+def test_the_working_folder_is_not_a_run_folder(small_study, monkeypatch):
+    monkeypatch.chdir(small_study.parent)
+    done = invoke("run", small_study, "--out", ".")
+    assert (done.exit_code, "a folder of its own" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("title", ["A study", "Another study"])
+def test_a_spec_of_the_same_name_does_not_take_over_the_default_folder(tmp_path, small_study, monkeypatch, title):
+    monkeypatch.chdir(tmp_path)
+    other = write(tmp_path / "other", small_study.read_text().replace("A study", title), FDA_TABLE)
+    invoke("run", small_study, "--format", "json")
+    before, refused = contents(tmp_path / "output"), invoke("run", other, "--format", "json")
+    assert (refused.exit_code, str(small_study) in refused.stderr, contents(tmp_path / "output")) == (2, True, before)
+    asked = invoke("run", other, "--format", "json", "--out", "output/study", "--quiet")
+    assert (asked.exit_code, "held another study" in asked.stderr) == (0, True)
+
+
+def test_a_study_keeps_its_default_folder_when_it_is_retitled_or_moved(tmp_path, small_study, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runs = [invoke("run", small_study, "--format", "json")]
+    small_study.write_text(small_study.read_text().replace("A study", "A better title"))
+    runs.append(invoke("run", small_study, "--format", "json"))
+    runs.append(invoke("run", small_study.parent.rename(tmp_path / "moved") / "study.toml", "--format", "json"))
+    assert [(done.exit_code, done.stderr) for done in runs] == [(0, "")] * 3

@@ -109,12 +109,13 @@ def make_writable(path: Path) -> None:
 def remove_file(path: Path) -> None:
     def remove() -> None:
         try:
-            path.unlink(missing_ok=True)
+            path.unlink()
         except PermissionError:  # Windows will not delete a read-only file
             make_writable(path)
             path.unlink()
 
-    _patiently(remove, path)
+    if path.exists():
+        _patiently(remove, path)
 
 
 def make_folders(folder: Path, made: list[Path]) -> None:

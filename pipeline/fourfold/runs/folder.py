@@ -44,18 +44,13 @@ def leftovers(folder: Path) -> list[str]:
     ]
 
 
-def _stored_manifest(folder: Path) -> manifest.Manifest | None:
-    try:
-        return manifest.read_manifest(folder)[0]
-    except InputError:  # then nothing here is known to be ours, and a clash is refused
-        return None
-
-
 def _written_earlier(folder: Path, origin: manifest.Origin) -> dict[str, str]:
     """The files still here that an earlier run wrote, with their digests then. One that is now an input is not ours."""
-    if not _stored_manifest(folder):
+    try:
+        stored, sealed = manifest.read_manifest(folder)
+    except InputError:  # with no manifest, nothing here is known to be ours
         return {}
-    stored, sealed = manifest.read_manifest(folder)
+    # An edited manifest gets a digest that it cannot match, and so is kept like any edited output.
     own_digest = disk.digest_of(folder / manifest.NAME) if sealed else stored.seal
     inputs = {file.path for file in origin.inputs}
     return {
@@ -77,8 +72,7 @@ def _in_the_way(folder: Path, names: Collection[str], earlier: Collection[str]) 
 
 def _other_study(folder: Path, files: Mapping[str, bytes], origin: manifest.Origin) -> str | None:
     """Says which study the folder holds, if not this one."""
-    stored = _stored_manifest(folder)
-    before = stored and identity.of_stored_run(folder, stored)
+    before = identity.of_stored_run(folder, manifest.read_manifest(folder)[0])
     now = identity.of_this_run(origin, files.get(manifest.SPEC_COPY, b""))
     if not before or not now or before.is_continued_by(now):
         return None
@@ -97,7 +91,8 @@ def staged(
         with disk.writing_to(folder):
             settle(folder, notices)
             earlier = _written_earlier(folder, origin)
-            clashes, other = _in_the_way(folder, files, earlier), _other_study(folder, files, origin)
+            clashes = _in_the_way(folder, files, earlier)
+            other = _other_study(folder, files, origin) if earlier else None
         if other and named_after_spec:
             mend = f"{_OWN_FOLDER} Or rename one of the specs. To replace that study's outputs, give --out {out}."
             raise refusal(str(out), f"this folder holds {other}", mend)

@@ -83,20 +83,19 @@ def _lock_the_folder_itself(folder: Path, held: ExitStack, made: list[Path]) -> 
         nonlocal supported
         disk.make_folders(folder, made)
         with ExitStack() as attempt:
-            descriptor = os.open(folder, os.O_RDONLY)
-            attempt.callback(os.close, descriptor)
             try:
+                descriptor = os.open(folder, os.O_RDONLY)
+                attempt.callback(os.close, descriptor)
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+                still_there = os.path.samestat(os.fstat(descriptor), folder.stat())
+            except (BlockingIOError, FileNotFoundError):  # a first run that fails removes the folder that it made
                 return False
             except OSError:  # NFS, for one, locks only what is open for writing
                 supported = False
                 return True
-            # A first run that fails removes the folder that it made, and its lock with it.
-            if not (folder.exists() and os.path.samestat(os.fstat(descriptor), folder.stat())):
-                return False
-            held.push(attempt.pop_all())
-            return True
+            if still_there:
+                held.push(attempt.pop_all())
+            return still_there
 
     _wait_for(folder, acquire)
     return supported

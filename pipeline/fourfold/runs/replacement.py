@@ -99,8 +99,7 @@ class Replacement:
                 self._discard_old(step)
         for name in (STAGING, SWAPPING):
             with self._reporting(f"{self._folder / name} could not be removed"):
-                if (self._folder / name).exists():
-                    disk.remove_file(self._folder / name)
+                disk.remove_file(self._folder / name)
 
     def _sync(self) -> None:
         for parent in {step.place.parent for step in self._steps}:
@@ -135,7 +134,7 @@ class Replacement:
             for inner in reversed(_inner_folders(step)):
                 if inner.exists():
                     inner.rmdir()
-        elif step.new.exists():
+        else:
             disk.remove_file(step.new)
 
     def _discard_old(self, step: _Step) -> None:
