@@ -217,6 +217,12 @@ def test_the_index_leads_with_what_needs_attention_and_says_what_changed(tmp_pat
     assert all(part in third for part in ("Criteria met", "Goal changed", "≥ 70% to", "The spec has been edited"))
 
 
+def test_the_index_says_when_a_result_rests_on_a_window(tmp_path, archive):
+    text = spec(BINARY + analysis("accuracy", 'window = { column = "day", days = 30 }') + criterion())
+    add(write(tmp_path / "study", text, "x,truth,day\n1,1,2026-01-05\n0,1,2026-03-02\n0,0,2026-03-02\n"), archive)
+    assert "Sensitivity of x, last 30 days is 0.0%." in overview(archive)[0]
+
+
 def test_the_index_shows_results_that_are_infinite_or_cannot_be_estimated(tmp_path, archive):
     text = spec(BINARY + criterion("lr_positive", "at_least = 5") + criterion(more="at_least = 0.5"))
     for day, data in enumerate([rows(10), "x,truth\n0,0\n1,0\n", rows(12), rows(14), rows(16)]):

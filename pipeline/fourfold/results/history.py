@@ -1,11 +1,13 @@
 """What an archive remembers of a run: enough for its index, and no more for a study of many records than of few."""
 
+import datetime
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 from fourfold.inputs import sha256
+from fourfold.results.cohort_summary import WindowDates
 from fourfold.results.criteria import Outcome
 from fourfold.results.stored import StoredResults
 
@@ -14,12 +16,16 @@ _MOST_GROUPS_NAMED = 5
 
 @dataclass(frozen=True)
 class Standing:
-    """A criterion's own outcome, and how many of the subgroups that it covers miss it. `named` are the first few."""
+    """A criterion's own outcome, and how many of the subgroups that it covers miss it. `named` are the first few.
+
+    `days` is the length of the window that its analysis keeps to, if it has one.
+    """
 
     outcome: Outcome
     groups: int = 0
     missed: int = 0
     named: tuple[str, ...] = ()
+    days: int | None = None
 
     @property
     def met(self) -> bool:
@@ -73,14 +79,21 @@ class ArchivedRun:
         return replace(self, time=time, repeat=True)
 
 
-def _standing(own: Outcome, *groups: Outcome) -> Standing:
+def _days(window: WindowDates) -> int:
+    return (datetime.date.fromisoformat(window.last) - datetime.date.fromisoformat(window.first)).days + 1
+
+
+def _standing(outcomes: Iterable[Outcome], windows: Mapping[str, int]) -> Standing:
+    own, *groups = outcomes
     missed = [
         ", ".join(f"{name} {value}" for name, value in (one.record.group or {}).items())
         for one in groups
         if not one.met
     ]
-    lean = replace(own, caution=None, record=replace(own.record, note=None, method=None))
-    return Standing(lean, len(groups), len(missed), tuple(missed[:_MOST_GROUPS_NAMED]))
+    lean = replace(own, record=replace(own.record, note=None, method=None))
+    return Standing(
+        lean, len(groups), len(missed), tuple(missed[:_MOST_GROUPS_NAMED]), windows.get(own.record.analysis)
+    )
 
 
 def _fingerprint(*parts: object) -> str:
@@ -92,11 +105,14 @@ def summarise(results: StoredResults) -> Summary:
     for dataset in results.datasets:
         for file in dataset.files:
             rows[dataset.name][file.file] += file.rows
+    windows = {window.analysis: _days(window) for dataset in results.datasets for window in dataset.windows}
     inputs = results.provenance.inputs
     return Summary(
         results.title,
         results.verdict,
-        tuple(_standing(*outcomes) for _, outcomes in groupby(results.criteria, lambda outcome: outcome.criterion)),
+        tuple(
+            _standing(outcomes, windows) for _, outcomes in groupby(results.criteria, lambda outcome: outcome.criterion)
+        ),
         {one.dataset: DatasetSize(dict(rows[one.dataset]), one.read, one.eligible) for one in results.flow.datasets},
         {caution.code: caution.message for caution in reversed(results.warnings)},
         spec=_fingerprint(*(file.sha256 for file in inputs if file.role == "spec")),

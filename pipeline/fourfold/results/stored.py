@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from fourfold.errors import refusal
-from fourfold.results.cohort_summary import FileReading
+from fourfold.results.cohort_summary import FileReading, WindowDates
 from fourfold.results.criteria import Outcome
 from fourfold.results.export import flat
 from fourfold.results.record import Caution, Record
@@ -21,6 +21,7 @@ _NUMBERS = ("estimate", "lower", "upper", "se", "test_statistic", "value")
 class StoredDataset:
     name: str
     files: tuple[FileReading, ...]
+    windows: tuple[WindowDates, ...] = ()
 
 
 @dataclass(frozen=True)
