@@ -13,7 +13,7 @@ import pytest
 import fourfold
 from disks import invoke
 from fourfold.runs import manifest
-from support import FDA_TABLE, ROOT, command, contents, spec, write
+from support import BINARY, FDA_TABLE, ROOT, command, contents, criterion, record, spec, write
 
 FIXTURES = ROOT / "tests/fixtures"
 OTHER_CLOCK = """
@@ -194,9 +194,9 @@ def test_diff_says_what_changed(tmp_path, run, small_study):
 def test_a_run_folder_and_an_archive_of_every_released_format_still_open(tmp_path, stored):
     """The fixture is our own output, kept to hold the format still; it is no evidence that its numbers are right."""
     study = shutil.copytree(stored, tmp_path / "study")
-    done = command("verify", study / "run")
-    assert (done.returncode, "they agree" in done.stdout) == (0, True), done.stdout
-    assert command("diff", study / "run", study / "run").returncode == 0
+    done = invoke("verify", study / "run")
+    assert (done.exit_code, "they agree" in done.stdout) == (0, True), done.stdout
+    assert invoke("diff", study / "run", study / "run").exit_code == 0
     assert (
         command(
             "run", study / "study.toml", "--out", tmp_path / "new", "--format", "json", "--archive", study / "archive"
@@ -207,3 +207,36 @@ def test_a_run_folder_and_an_archive_of_every_released_format_still_open(tmp_pat
     assert (done.returncode in (0, 3), "removed" in done.stdout, "Spec:" in done.stdout) == (True, False, False)
     index = (study / "archive/index.html").read_text("utf-8")
     assert ("damaged" in index.lower(), index.count("<h2"), index.count('<tr><th scope="row">20')) == (False, 1, 3)
+
+
+def forge(run, change):
+    """Change a run's results, and make its digests fit."""
+    results, stored = (json.loads((run / name).read_text("utf-8")) for name in ("results.json", "manifest.json"))
+    change(results)
+    (run / "results.json").write_text(json.dumps(results))
+    stored["outputs"]["results.json"] = hashlib.sha256((run / "results.json").read_bytes()).hexdigest()
+    (run / "manifest.json").write_text(json.dumps(stored | {"seal": manifest._seal(stored)}))
+
+
+def test_a_corrected_method_explains_an_old_interval_but_not_an_old_estimate(tmp_path):
+    study = shutil.copytree(FIXTURES / "format-1", tmp_path / "study")
+    assert "Corrected since the run (small groups" in invoke("verify", study / "run").stdout
+    fourfold.run(study / "study.toml", out=tmp_path / "new", formats="json")
+    assert "Corrected (small groups" in invoke("diff", study / "run", tmp_path / "new").stdout
+    forge(study / "run", lambda results: record(results, "lr_negative", test="grade").update(estimate=0.1))
+    done = invoke("verify", study / "run")
+    assert (done.exit_code, "Recomputed accuracy, lr_negative, grade: estimate 0.1" in done.stdout) == (3, True)
+
+
+def test_a_verdict_that_a_correction_turns_is_said_even_when_quiet(tmp_path):
+    def as_the_first_release_had_it(results):
+        results["provenance"]["versions"]["fourfold"], results["verdict"] = "1.0.0", "met"
+        results["criteria"][0]["met"] = True
+        record(results, "lr_positive").update(lower=1.01, method="log")
+
+    text = spec(BINARY + criterion("lr_positive", 'check = "lower"\nabove = 1'), 'count = "n"')
+    study = write(tmp_path / "study", text, "x,truth,n\n1,1,3\n1,0,1\n0,1,1\n0,0,3\n")
+    fourfold.run(study, out=tmp_path / "run", formats="json")
+    forge(tmp_path / "run", as_the_first_release_had_it)
+    done = invoke("verify", tmp_path / "run", "--quiet")
+    assert (done.exit_code, 'would be "not met", not "met"' in done.stderr) == (0, True)

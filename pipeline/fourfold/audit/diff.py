@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fourfold import limits
-from fourfold.audit.records import changes, shown
+from fourfold.audit.records import additions, compare, shown
 from fourfold.errors import refusal
 from fourfold.inputs import read_file
 from fourfold.results.export import plain
@@ -76,12 +76,14 @@ def diff(old_folder: Path, new_folder: Path) -> dict[str, list[str]]:
     for folder in filter(is_interrupted, (old_folder, new_folder)):
         raise refusal(str(folder), "a replacement of its files was interrupted", "Run the study again to complete it.")
     old, new = manifest.read_results(old_folder), manifest.read_results(new_folder)
+    changes = compare(old, new, _ROUNDING, explain=old.provenance.digest == new.provenance.digest)
     topics = {
         "Verdicts": _changed(_verdicts(old), _verdicts(new)),
         "Spec": _changed(_spec_keys(old_folder), _spec_keys(new_folder)),
         "Files": _changed(_inputs(old), _inputs(new)),
         "Versions": _changed(old.provenance.versions, new.provenance.versions),
         "Subjects": _changed(_subjects(old), _subjects(new)),
-        "Estimates": list(changes(old.records, new.records, _ROUNDING)),
+        "Estimates": [*changes.others, *additions(old.records, new.records)],
     }
+    topics |= {f"Corrected ({reason})": lines for reason, lines in changes.explained.items()}
     return {topic: lines for topic, lines in topics.items() if lines}

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fourfold.audit import records
 from fourfold.audit.litter import is_litter
-from fourfold.audit.records import changes
 from fourfold.errors import InputError, refusal
 from fourfold.inputs import Inputs
 from fourfold.loading import Loaded
+from fourfold.results.stored import StoredResults
+from fourfold.results.study_results import StudyResults
 from fourfold.runs import disk, manifest
 from fourfold.runs.archive import INPUTS
 from fourfold.runs.folder import leftovers
@@ -102,6 +104,23 @@ def _locate(file: StoredInput, folder: Path, offered: Path | None, found: Verifi
     return match
 
 
+def _compare(old: StoredResults, new: StudyResults, tolerance: float, found: Verification) -> None:
+    changes = records.compare(old, new, tolerance, explain=True)
+    found.differences += [f"Recomputed {line}" for line in changes.others]
+    if old.verdict != new.verdict and records.verdict_is_explained(old, new, changes):
+        found.warnings.append(
+            f'With the corrected methods the verdict would be "{new.verdict}", not "{old.verdict}". Run it again.'
+        )
+    elif old.verdict != new.verdict:
+        found.differences.append(f"Recomputed verdict: {old.verdict} -> {new.verdict}")
+    for reason, lines in changes.explained.items():
+        found.statements += [f"Corrected since the run ({reason}):", *(f"  {line}" for line in lines)]
+    outcome = f"they {'differ beyond' if changes.others else 'agree to'} a relative tolerance of {tolerance:g}"
+    if changes.explained:
+        outcome += f", apart from {len(changes.explained_keys):,} that a corrected method explains"
+    found.statements.append(f"{counted(len(old.records), 'record')} recomputed from the inputs: {outcome}.")
+
+
 def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Path], found: Verification) -> None:
     from fourfold.study import compute
 
@@ -116,15 +135,9 @@ def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Pat
     ]
     tolerance = OTHER_VERSIONS if other else SAME_VERSIONS
     # A later fourfold may report more; what matters is that it still gives what was reported.
-    differing = list(changes(old.records, new.records, tolerance, additions=not other))
-    if old.verdict != new.verdict:
-        differing.append(f"verdict: {old.verdict} -> {new.verdict}")
-    found.differences += [f"Recomputed {line}" for line in differing]
-    outcome = "differ beyond" if differing else "agree to"
-    found.statements.append(
-        f"{counted(len(old.records), 'record')} recomputed from the inputs: "
-        f"they {outcome} a relative tolerance of {tolerance:g}."
-    )
+    if not other:
+        found.differences += [f"Recomputed {line}" for line in records.additions(old.records, new.records)]
+    _compare(old, new, tolerance, found)
     if other:
         found.statements.append(f"Recomputed with other versions: {listed(other)}.")
 
