@@ -19,7 +19,8 @@ from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.load import load
 from support import spec, write
 
-CELLS = ["", "NA", "High", "Low", "<0.5", ">20", "0", "1", "2", "-3", "0.1", "0.3", "25.1", "30.1", "5"]
+MEASURED = ["", "NA", "0", "1", "2", "-3", "0.1", "0.3", "25.1", "30.1", "5"]
+CELLS = [*MEASURED, "High", "Low", "<0.5", ">20"]
 TEXTS = ["icu", "ICU ", "ED", "1.0", ""]
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
@@ -148,10 +149,10 @@ def computed(folder, formulas, rows):
         yield zip(column.numbers().value[column.code], np.sign(column.numbers().bound)[column.code], strict=True)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_whole_columns_agree_with_single_rows(tmp_path, seed):
-    chance, plain = random.Random(seed), [text for text in CELLS if text[:1] not in ("<", ">")]
-    choices = {"a": CELLS, "b": CELLS, "c": CELLS, "d": plain, "e": plain, "w": TEXTS}
+@pytest.mark.parametrize(("seed", "cells"), [(0, CELLS), (1, CELLS), (2, CELLS), (3, MEASURED)])
+def test_whole_columns_agree_with_single_rows(tmp_path, seed, cells):
+    chance, plain = random.Random(seed), [text for text in cells if text[:1] not in ("<", ">")]
+    choices = {"a": cells, "b": cells, "c": cells, "d": plain, "e": plain, "w": TEXTS}
     rows = [{name: chance.choice(texts) for name, texts in choices.items()} for _ in range(150)]
     made = [*(number(chance, 3) for _ in range(30)), *(condition(chance, chance.randrange(3)) for _ in range(30))]
     made = [(formula, by_row) for formula, by_row in made if columns_in(formula)]

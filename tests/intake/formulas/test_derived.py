@@ -163,3 +163,10 @@ def test_first_passes_categories_on_as_they_are_written(tmp_path):
         "1.1",
         "1.10",
     )
+
+
+def test_among_measured_values_alone_missing_still_spreads_and_noise_still_goes(tmp_path):
+    found = intake(
+        tmp_path, spec(derived("a^0 + 1^b + (a + 0.2 = 0.3)")), "truth,a,b\n1,0.1,2\n1,,2\n1,0.2,\n1,0.2,2\n"
+    )
+    assert scores(found) == [3, None, None, 2]

@@ -32,7 +32,8 @@ def _values_by_count(column: Column, eligible: Mask) -> tuple[Meaning, ...]:
     """Each value with its count if there are few, and otherwise how many are measured, beyond the range or missing."""
     entries, numbers = column.entries_of(eligible), column.numbers()
     seen, missing = entries > 0, column.missing(numbers=numbers, dash=False)
-    is_measurement = bool((numbers.value[seen & np.isfinite(numbers.value)] % 1).any() or numbers.bound[seen].any())
+    has_decimals = np.isfinite(numbers.value) & (np.rint(numbers.value) != numbers.value)
+    is_measurement = bool(np.any(seen & (has_decimals | (numbers.bound != 0))))
     if is_measurement or np.sum(seen & ~missing) > _MOST_VALUES_COUNTED:
         kinds = {"given": ~missing}
         if is_measurement:

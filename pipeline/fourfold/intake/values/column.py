@@ -42,6 +42,7 @@ class Column:
         self.texts = pa.concat_arrays([piece.texts for piece in pieces])
         self.code = _joined([piece.code + int(start) for piece, start in zip(pieces, self._text_starts, strict=False)])
         self.subject = _joined([piece.subject for piece in pieces])
+        self._counted: tuple[Mask, Ints] | None = None
         self._parsed: dict[tuple[object, ...], Numbers] = {}
 
     @property
@@ -130,10 +131,11 @@ class Column:
         return np.bincount(self.subject[entries], minlength=self.subjects) > 0
 
     def entries_of(self, eligible: Mask) -> Ints:
-        """How many entries of these subjects have each text."""
-        return np.bincount(
-            self.code if eligible.all() else self.code[eligible[self.subject]], minlength=len(self.texts)
-        )
+        """How many entries of these subjects have each text. Several checks ask about the same subjects in turn."""
+        if self._counted is None or self._counted[0] is not eligible:
+            codes = self.code if eligible.all() else self.code[eligible[self.subject]]
+            self._counted = eligible, np.bincount(codes, minlength=len(self.texts))
+        return self._counted[1]
 
     def _choose(self, entries: Ints, preferences: Sequence[Mask | None], *, last: bool) -> Ints:
         """Each subject's first or last entry of the most preferred kind; the preferences are masks over texts."""

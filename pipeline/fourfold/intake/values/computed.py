@@ -77,11 +77,11 @@ def _limit_text(value: float, bound: int) -> str:
 
 
 def column_of_numbers(title: str, layout: Layout, quantity: Quantity) -> Column:
-    quantity = quantity.cleaned()
+    quantity, known = quantity.cleaned(), quantity.known
     code = np.full(len(quantity.value), -1, dtype=np.int32)
     values, bounds, texts = [np.array([np.nan])], [np.zeros(1, dtype=np.int8)], [pa.array([NO_VALUE])]
     for bound in (EXACT, *_SIGNS):
-        these = quantity.known & (quantity.bound == bound)
+        these = known & (quantity.bound == bound)
         distinct, which = np.unique(quantity.value[these], return_inverse=True)
         code[these] = which + sum(map(len, values))
         values.append(distinct)

@@ -40,6 +40,11 @@ class Quantity:
         return np.asarray(self.known & (self.bound == EXACT))
 
     @property
+    def is_plain(self) -> bool:
+        """With nothing beyond the range, as is usual, the rules about limits can be skipped."""
+        return not self.bound.any()
+
+    @property
     def ends(self) -> tuple[Floats, Floats]:
         return possible_range(self.value, self.bound)
 
@@ -83,6 +88,9 @@ def calculate(operator: str, left: Quantity, right: Quantity) -> Quantity:
         value = operation(left.value, right.value)
     if operator in "+-":
         value = without_cancellation(value, np.maximum(np.abs(left.value), np.abs(right.value)))
+    if left.is_plain and right.is_plain:
+        value[np.isinf(value) | np.isnan(left.value) | np.isnan(right.value)] = np.nan  # NumPy has NaN^0 = 1
+        return Quantity.exact(value)
     known = left.measured & right.measured & np.isfinite(value)
     if operator == "+":
         known |= left.measured & (right.bound != EXACT)
@@ -114,8 +122,20 @@ def truth(yes: Mask, no: Mask) -> Quantity:
     return Quantity.exact(np.where(yes | no, yes, np.nan))
 
 
+def _compare_measured(operator: str, left: Floats, right: Floats) -> Quantity:
+    """Only values that are all but equal need their noise removed."""
+    with np.errstate(over="ignore"):
+        difference = left - right
+    close = np.flatnonzero(np.abs(difference) < np.abs(left) * 10.0 ** (2 - _DIGITS_KEPT))
+    difference[close] = Quantity.exact(left[close]).cleaned().value - Quantity.exact(right[close]).cleaned().value
+    holds = {"<": np.less, "<=": np.less_equal, "=": np.equal}[operator](difference, 0)
+    return Quantity.exact(np.where(np.isnan(difference), np.nan, holds))
+
+
 def compare(operator: str, left: Quantity, right: Quantity) -> Quantity:
     """By what is known: <0.5 is less than 1, and may or may not be less than 0.2."""
+    if left.is_plain and right.is_plain:
+        return _compare_measured(operator, *np.broadcast_arrays(left.value, right.value))
     left, right = left.cleaned(), right.cleaned()
     (left_least, left_greatest), (right_least, right_greatest) = left.ends, right.ends
     # Two values beyond the same end of the range have no order.

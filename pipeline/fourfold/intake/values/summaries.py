@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -89,6 +90,8 @@ def _widest_limit(groups: _Groups) -> Quantity:
 def _mean(groups: _Groups) -> Quantity:
     total, measured = _measured_total(groups)
     mean = Quantity.exact(np.where((measured > 0) & np.isfinite(total), total / np.maximum(measured, 1), np.nan))
+    if groups.values.is_plain:
+        return mean
     return _or_else(mean, _widest_limit(groups.only((measured == 0)[groups.group])))
 
 
@@ -121,5 +124,7 @@ def summarise(function: str, values: Quantity, group: Ints, count: int) -> Quant
 
 def across(function: str, columns: Sequence[Quantity], count: int) -> Quantity:
     columns = [column.stretched(count) for column in columns]
+    if function in ("min", "max") and all(column.is_plain for column in columns):
+        return Quantity.exact(reduce(np.fmin if function == "min" else np.fmax, (one.value for one in columns)))
     values = Quantity(np.concatenate([one.value for one in columns]), np.concatenate([one.bound for one in columns]))
     return summarise(function, values, np.tile(np.arange(count), len(columns)), count)
