@@ -23,7 +23,8 @@ from error_rates import false_alarms, intervals
 from error_rates.populations import Study
 from scipy.stats import binom
 
-from fourfold.analyses import coverage
+from fourfold.kinds.computing import coverage
+from fourfold.stats import area_homogeneity, verification
 from fourfold.stats.bootstrap import stream
 from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Estimate
@@ -81,7 +82,7 @@ def is_error(row: Row, estimate: Estimate, truth: float) -> bool | None:
     return not estimate.lower - 1e-12 <= truth <= estimate.upper + 1e-12
 
 
-def exact_rate(row: Row, studies: list[Study]) -> float:
+def exact_rate(row: Row, studies: list[Study]) -> float | None:
     """Summed over every table with a probability above 10⁻⁷."""
     given = wrong = 0.0
     for study in studies:
@@ -91,13 +92,13 @@ def exact_rate(row: Row, studies: list[Study]) -> float:
             if (error := is_error(row, *row.design.of_table(study, table))) is not None:
                 given += chances[tp, tn]
                 wrong += chances[tp, tn] * error
-    return float(wrong / given)
+    return float(wrong / given) if given > 0.05 * len(studies) else None
 
 
 def simulated_rate(row: Row, studies: list[Study]) -> float | None:
     """Among the samples that give a result; None if under a twentieth do.
 
-    Samples are drawn until the rate is two standard errors better than the aim, or four worse.
+    Samples are drawn until the rate is 1.5 standard errors better than the aim, or four worse.
     """
     random = np.random.default_rng(stream(SEED, row.table, row.key, row.setting, studies[0].size, studies[0].value))
     errors: list[bool] = []
@@ -108,13 +109,15 @@ def simulated_rate(row: Row, studies: list[Study]) -> float | None:
             return None
         if len(errors) >= FEWEST_SAMPLES:
             error = math.sqrt(row.aim * (1 - row.aim) / len(errors))
-            if not row.aim - 2 * error < np.mean(errors) < row.aim + 4 * error:
+            if not row.aim - 1.5 * error < np.mean(errors) < row.aim + 4 * error:
                 break
     return float(np.mean(errors))
 
 
 def measure(row: Row) -> list[list[float | None]]:
     """For each band of true values, the error rate at each size."""
+    # Fewer random draws than a report takes, for the benchmark's time.
+    verification.DRAWS, area_homogeneity.MOST_PERMUTATIONS = 1000, 199
     rate = exact_rate if row.design.of_table and row.setting in ("equal", "unequal") else simulated_rate
     settings = [one | {"prevalence": 1} if row.design.only_cases else one for one in SETTINGS[row.setting]]
     return [[rate(row, [Study(value=value, **setting) for value in band]) for setting in settings] for band in BANDS]

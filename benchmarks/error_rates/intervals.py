@@ -168,13 +168,11 @@ def margin(study: Study, random: Random, goal: float = 0.9, *, tested: bool = Fa
     return estimate, shift(study.value) - 2 * ndtri(goal)
 
 
-def coefficient(
-    study: Study, columns: list[Floats], outcome: Floats, link: str, offset: Floats | None = None
-) -> Estimate:
+def coefficient(study: Study, columns: list[Floats], outcome: Floats, link: str) -> Estimate:
     """The last column's."""
     design, weight = np.column_stack(columns).astype(float), np.ones(study.size, dtype=int)
     try:
-        fit = regression.fit(design, outcome.astype(float), weight, link, study.cluster, offset)
+        fit = regression.fit(design, outcome.astype(float), weight, link, study.cluster)
     except NotEstimable:
         return Estimate()
     return fit.contrast(np.eye(len(columns))[-1], LEVEL)
@@ -184,9 +182,11 @@ def calibration(study: Study, random: Random, *, slope: bool) -> Outcome:
     alike = replace(study, prevalence=1)
     is_case, apart = alike.noise(random) < ndtri(study.prevalence), shift(study.value)
     log_odds = logit(study.prevalence) + apart * (alike.noise(random) + apart * (is_case - 0.5))
-    if slope:
-        return coefficient(study, [np.ones(study.size), log_odds], is_case, "logit"), 1
-    return coefficient(study, [np.ones(study.size)], is_case, "logit", log_odds), 0
+    estimate, truth = (regression.slope_on_score, 1) if slope else (regression.shift_of_log_odds, 0)
+    try:
+        return estimate(log_odds, is_case.astype(float), np.ones(study.size, dtype=int), study.cluster, LEVEL), truth
+    except NotEstimable:
+        return Estimate(), truth
 
 
 def covariate_effect(study: Study, random: Random, link: str, second: Callable[[float], float] = worse) -> Outcome:

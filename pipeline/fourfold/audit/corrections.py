@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from fourfold.common import notes
 from fourfold.results.record import Record
-from fourfold.stats import notes
 
 INFERENCE = frozenset({"lower", "upper", "se", "test_statistic", "p_value", "p_adjusted", "confidence", "method"})
 ESTIMATE = INFERENCE | {"estimate"}
@@ -72,6 +72,7 @@ CORRECTIONS = (
         ("padded", "ratio-mover", "newcombe-union", "small-group-t", "small-group-f", "margin-mover"),
         note=notes.FEW_EVENTS,
     ),
+    Correction("kappa has no interval on one or two subjects", INFERENCE, note=notes.FEW_FOR_KAPPA),
 )
 
 

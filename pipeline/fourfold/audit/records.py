@@ -1,7 +1,7 @@
 """How two sets of records differ."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fourfold.audit import corrections
@@ -30,7 +30,9 @@ def shown(old: object, new: object) -> str:
     """Both values, with enough digits to tell them apart."""
 
     def text(value: object, digits: int) -> str:
-        return "none" if value is None else f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{value:.{digits}g}"
+        return "none" if value is None else str(value)
 
     digits = next((digits for digits in (6, 10) if text(old, digits) != text(new, digits)), 17)
     return f"{text(old, digits)} -> {text(new, digits)}"
@@ -100,13 +102,3 @@ def verdict_is_explained(old: StoredResults, new: StoredResults | StudyResults, 
         return False
     turned = [one for one, other in zip(old.criteria, new.criteria, strict=True) if one.met != other.met]
     return bool(turned) and all(key_of(one.record) in changes.explained_keys for one in turned)
-
-
-def changes(old: Sequence[Record], new: Sequence[Record], tolerance: float, *, additions: bool = True) -> Iterator[str]:
-    before, after = {key_of(record): record for record in old}, {key_of(record): record for record in new}
-    for key, record in before.items():
-        if key not in after:
-            yield f"{key}: removed"
-        elif changed := _changed_fields(record, after[key], tolerance):
-            yield f"{key}: {'; '.join(changed.values())}"
-    yield from (f"{key}: added" for key in after if key not in before and additions)

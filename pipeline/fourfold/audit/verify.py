@@ -32,6 +32,14 @@ class Verification:
     differences: list[str] = field(default_factory=list)
     statements: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    corrected: int = 0
+
+    @property
+    def conclusion(self) -> str:
+        other = "other " if self.corrected else ""
+        if self.differences:
+            return f"{counted(len(self.differences), f'{other}difference')} found."
+        return f"No {other}difference found."
 
 
 class _Replay(Inputs):
@@ -113,11 +121,12 @@ def _compare(old: StoredResults, new: StudyResults, tolerance: float, found: Ver
         )
     elif old.verdict != new.verdict:
         found.differences.append(f"Recomputed verdict: {old.verdict} -> {new.verdict}")
+    found.corrected = len(changes.explained_keys)
     for reason, lines in changes.explained.items():
         found.statements += [f"Corrected since the run ({reason}):", *(f"  {line}" for line in lines)]
     outcome = f"they {'differ beyond' if changes.others else 'agree to'} a relative tolerance of {tolerance:g}"
     if changes.explained:
-        outcome += f", apart from {len(changes.explained_keys):,} that a corrected method explains"
+        outcome += f", apart from {found.corrected:,} that a corrected method explains"
     found.statements.append(f"{counted(len(old.records), 'record')} recomputed from the inputs: {outcome}.")
 
 

@@ -175,7 +175,7 @@ class Cells:
             return Estimate(plain.estimate, note=ONE_CLUSTER)
         counts = self.effective(statistic, splits=splits) if splits else self.effective(statistic, samples)
         result = referred_to_t(method(counts), clusters - 1)
-        if result.confidence is not None:
+        if result.lower is not None and result.confidence is not None:
             wider = method(counts * for_few_clusters(result.confidence, result.sides or 2, clusters - 1))
             result = replace(result, lower=wider.lower, upper=wider.upper)
         return replace(result, estimate=plain.estimate, region=None).by("effective-size-t")

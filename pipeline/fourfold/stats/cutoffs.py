@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fourfold.common.notes import FEW_FOR_CUTOFF
 from fourfold.stats.bootstrap import Replicates, method_of, tail_share
 from fourfold.stats.cells import Cells, first_share
 from fourfold.stats.estimate import Estimate, Floats
-from fourfold.stats.notes import FEW_FOR_CUTOFF
 from fourfold.stats.tally import Tally
 
 # How good a cutoff is, from tp, fp and the numbers of cases and controls. The same function serves arrays of

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fourfold.stats.notes import DISAGREE
+from fourfold.common.notes import DISAGREE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fourfold.common.notes import SMALL_EXPECTED
 from fourfold.stats import fisher
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
-from fourfold.stats.notes import SMALL_EXPECTED
 from fourfold.stats.numerics import chi_square_test
 
 TOO_FEW_GROUPS = "The test needs at least two groups with data."

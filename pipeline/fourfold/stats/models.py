@@ -193,6 +193,11 @@ class _Kernel:
         heights = np.exp(-(((at - self.sample.values) / self.bandwidth) ** 2) / 2)
         return float(np.sum(heights * self.sample.counts)) / (self.sample.n * self.bandwidth)
 
+    def steps_near_data(self) -> Floats:
+        """Steps of a quarter bandwidth wherever there are data, however skewed, cannot jump over a peak."""
+        quarters = np.add.outer(np.round(self.sample.values * 4 / self.bandwidth), np.arange(-16, 17))
+        return np.asarray(np.unique(quarters) * self.bandwidth / 4)
+
     def coarse(self) -> "_Kernel":
         """Rounded to a twentieth of the bandwidth, which bounds the cost of the first, wide search."""
         values, same = np.unique(np.round(self.sample.values * 20 / self.bandwidth), return_inverse=True)
@@ -204,12 +209,7 @@ def smoothed_cutoff(cases: Sample, controls: Sample) -> ModelCutoff:
     """The largest Youden index of the two Gaussian-kernel distribution functions (Fluss, Faraggi and Reiser 2005)."""
     sick, well = _Kernel.of(cases), _Kernel.of(controls)
     rough_sick, rough_well = sick.coarse(), well.coarse()
-    # Steps of a quarter bandwidth wherever there are data, however skewed, cannot jump over a peak.
-    grid = np.unique(np.concatenate([
-        np.unique(np.add.outer(np.round(kernel.sample.values * 4 / kernel.bandwidth), np.arange(-16, 17)))
-        * kernel.bandwidth / 4
-        for kernel in (rough_sick, rough_well)
-    ]))  # fmt: skip
+    grid = np.union1d(rough_sick.steps_near_data(), rough_well.steps_near_data())
     index = np.array([rough_well.below(at) - rough_sick.below(at) for at in grid])
     if index.max() < 1e-4:
         raise NotEstimable("After smoothing, no cutoff is better than chance.")

@@ -49,5 +49,9 @@ def partial_area(tally: Tally, value: float, resampled: Floats, width: float, si
             se *= (1 + 1 / tally.cluster_df) ** 0.5
         on_logit = logit_wald(share, se, confidence, "", min(tally.units) - 1)
         lower, upper = on_logit.lower or 0, on_logit.upper or 1
+    if tally.clustering is not None:
+        # As for any clustered proportion, no limit passes that of a perfect result in the same clusters.
+        at_perfection = _wilson_limits(tally, 1, size, confidence)[0]
+        lower, upper = min(lower, at_perfection), max(upper, 1 - at_perfection)
     method = "bootstrap-logit" if tally.clustering is None else "cluster-bootstrap-logit"
     return Estimate(value).within(lower * width, upper * width, method, confidence)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from fourfold.common.notes import FEW_EVENTS
+from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Estimate, Floats, Ints
 from fourfold.stats.models import NotEstimable
-from fourfold.stats.notes import FEW_EVENTS
 from fourfold.stats.numerics import wald, z_test
 
 SEPARATION = "The outcome is separated: some combination of the terms predicts it perfectly, so no estimate is finite."
@@ -127,6 +128,33 @@ def _jackknife(design: Floats, weighted: Floats, score: Floats, cluster: Ints) -
         return None
     steps = np.linalg.solve(information - own, sums[:, :, np.newaxis])[:, :, 0]
     return np.asarray((clusters - 1) / clusters * steps.T @ steps)
+
+
+def _on_condition(
+    design: Floats, is_case: Floats, weight: Ints, cluster: Ints | None, confidence: float, offset: Floats | None = None
+) -> Estimate:
+    """The last coefficient of a logistic model of the condition itself.
+
+    Near separation a few clusters decide it, and its jackknife error is too small. So that is never below the error
+    of as many independent subjects as the condition's own clustering is worth.
+    """
+    model = fit(design, is_case, weight, "logit", cluster, offset)
+    if cluster is not None:
+        design_effect = 1 / Cells.count(is_case.astype(int), 2, weight, cluster).effective_share()
+        model = replace(model, covariances=[*model.covariances, design_effect * model.covariances[0]])
+    return model.contrast(np.eye(design.shape[1])[-1], confidence)
+
+
+def slope_on_score(score: Floats, is_case: Floats, weight: Ints, cluster: Ints | None, confidence: float) -> Estimate:
+    """The log odds of the condition per unit of a score."""
+    return _on_condition(np.column_stack([np.ones(len(score)), score]), is_case, weight, cluster, confidence)
+
+
+def shift_of_log_odds(
+    log_odds: Floats, is_case: Floats, weight: Ints, cluster: Ints | None, confidence: float
+) -> Estimate:
+    """What must be added to predicted log odds for them to match the condition on average (Cox 1958)."""
+    return _on_condition(np.ones((len(log_odds), 1)), is_case, weight, cluster, confidence, offset=log_odds)
 
 
 def fit(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fourfold.common.notes import FEW_FOR_KAPPA
 from fourfold.stats import proportions
 from fourfold.stats.cells import Cells, delta_se
 from fourfold.stats.estimate import Estimate, Floats, Region, not_estimable
@@ -17,6 +18,7 @@ from fourfold.stats.tally import SMALL_GROUP
 EMPTY_GROUP = "One of the two groups has no subjects."
 ZERO_OVER_ZERO = "The ratio is zero divided by zero."
 _LOG_RANGE = 60.0
+_FEWEST_FOR_KAPPA = 3
 _GROUPS = ((0, 1), (2, 3))
 
 
@@ -208,9 +210,11 @@ def kappa(cells: Cells, confidence: float) -> Estimate:
         if not (b or c or a * d):
             return not_estimable("Kappa needs both positive and negative results.")
         result = wald(float(_kappa_of(counts)), delta_se(_kappa_of, counts), confidence, "kappa", SIGNED_UNIT)
-        if a + c and b + d:
-            return replace(result, region=_region("kappa", counts[[0, 2, 1, 3]]))
-        return result
+        if result.lower is None:
+            return result
+        if min(cells.counts[[0, 2]].sum(), cells.counts[[1, 3]].sum()) < _FEWEST_FOR_KAPPA:
+            return result.without_interval(FEW_FOR_KAPPA)
+        return replace(result, region=_region("kappa", counts[[0, 2, 1, 3]]))
 
     return cells.infer(_kappa_of, estimate, samples=[(0, 2), (1, 3)], splits=[(0, 2), (3, 1)])
 

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fourfold.common.notes import CORRECTION_NEEDS
 from fourfold.stats import proportions
 from fourfold.stats.cells import Cells, delta_se
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
-from fourfold.stats.notes import CORRECTION_NEEDS
 
 DRAWS = 10_000
 NONE_VERIFIED = f"{CORRECTION_NEEDS} verified subjects with each test result, in each stratum."

@@ -11,3 +11,4 @@ FEW_EVENTS = "There is no interval or test, because one of the two outcomes occu
 CORRECTION_NEEDS = "The correction needs"
 FEW_FOR_CUTOFF = "No interval is given, because a reference group has fewer than 5 subjects, or clusters."
 SMALL_FOR_Z = "With 50 subjects or fewer in a group, the z test’s p-value tends to be too small."
+FEW_FOR_KAPPA = "No interval is given, because a reference group has fewer than 3 subjects."

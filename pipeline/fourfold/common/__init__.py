@@ -1,0 +1,1 @@
+"""What every stage may use: limits, the handling of text, and notes that several stages know."""
