@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from fourfold.analyses.cautions import general_cautions
-from fourfold.analyses.design import shared_subjects
-from fourfold.analyses.registry import run_analysis
-from fourfold.analyses.task import Progress
 from fourfold.errors import Problems, refusal
 from fourfold.inputs import Inputs, sha256
 from fourfold.intake.assembly import Intake, assemble
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import Stack, read_dataset
+from fourfold.kinds.computing.cautions import general_cautions
+from fourfold.kinds.computing.design import shared_subjects
+from fourfold.kinds.computing.running import run_analysis
+from fourfold.kinds.computing.task import Progress
 from fourfold.loading import Loaded
 from fourfold.results.criteria import judge
 from fourfold.results.record import Findings

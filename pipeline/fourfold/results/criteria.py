@@ -5,14 +5,13 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from fourfold.common.notes import DISAGREE, SMALL_EXPECTED, SMALL_FOR_Z
 from fourfold.errors import InputError, Problems, refusal
 from fourfold.results.record import MISSING_GROUP, Caution, Record, Where
 from fourfold.results.statistics import STATISTICS
-from fourfold.spec.analyses import Cutpoints
+from fourfold.spec.analysis import agreement_name
 from fourfold.spec.messages import Locator
-from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import AcceptanceCriterion, Spec
-from fourfold.stats.notes import DISAGREE, SMALL_EXPECTED, SMALL_FOR_Z
 from fourfold.text import Token, category_key, hint, listed, quote
 
 _RELATIONS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
@@ -96,7 +95,7 @@ def _check_goal(criterion: AcceptanceCriterion, record: Record, where: str) -> N
     """A goal of 80 for a proportion would always be missed or, under at_most, always be met."""
     check, goal, scale = criterion.check, criterion.goal, STATISTICS[record.statistic].scale
     bounded = check.startswith("p_") or (check != "denominator" and scale in ("percent", "points", "index"))
-    if bounded and abs(goal) > 1 and record.statistic not in ("relative_risk_reduction", "net_benefit"):
+    if bounded and abs(goal) > 1 and not STATISTICS[record.statistic].unbounded:
         raise refusal(
             where, f"the goal of {goal:g} is outside what this figure can be", f"Write {goal / 100:g} for {goal:g}%."
         )
@@ -116,7 +115,7 @@ def _check_goal(criterion: AcceptanceCriterion, record: Record, where: str) -> N
 
 def _cutoff_caution(spec: Spec, record: Record) -> str | None:
     analysis = spec.analysis(record.analysis)
-    if isinstance(analysis, Cutpoints):
+    if analysis.cutoff_rules:
         return "The cutoff was chosen from these same data, so this result is optimistic."
     late = any(name and spec.tests[name].prespecified is False for name in (record.test, record.versus))
     if late and analysis.uses_cutoff and not record.statistic.startswith("auc"):

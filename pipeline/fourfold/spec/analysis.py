@@ -1,19 +1,49 @@
 """`[[analyses]]`: the keys that all kinds share, and what each kind declares about itself."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from fourfold.spec.base import Confidence, Flag, Many, Objection, Table, Text, key
+from pydantic import AliasChoices
+
+from fourfold.spec.base import Confidence, Flag, Many, Objection, Probability, Table, Text, key, required
 from fourfold.spec.datasets import RecentDays
 from fourfold.spec.measures import Measure
 
+if TYPE_CHECKING:
+    from fourfold.spec.study import Spec
+
+ProportionInterval = Literal["wilson", "wilson-cc", "clopper-pearson", "agresti-coull", "jeffreys", "arcsine", "wald"]
+
+
+def agreement_name(name: str) -> str:
+    """A key or statistic as it is called against a comparator."""
+    if name == "accuracy":
+        return "overall_agreement"
+    return name.replace("sensitivity", "ppa").replace("specificity", "npa")
+
+
+def either(name: str) -> dict[str, Any]:
+    """For a key that may also go by its name against a comparator."""
+    return {
+        "validation_alias": AliasChoices(name, agreement_name(name)),
+        "json_schema_extra": {"against_comparator": agreement_name(name)},
+    }
+
 
 class Analysis(Table):
+    """A kind's options. Its class variables and properties are all that the other stages may know of it."""
+
+    # Whether it runs when the spec lists no analyses.
+    runs_by_default: ClassVar[bool] = False
     needs_true_condition: ClassVar[bool] = False
+    # Whether it counts results that have no reference, which indeterminate_as = "wrong" cannot class.
+    counts_the_unverified: ClassVar[bool] = False
+    # Whether each of `adjusts_for` must have groups.
     adjusts_within_groups: ClassVar[bool] = False
     # Whether a test that points the wrong way is a fault; an exposure may protect.
     judges_tests: ClassVar[bool] = True
     corrects_verification: ClassVar[bool] = False
+    gives_sample_predictive_values: ClassVar[bool] = False
     suits: ClassVar[str] = "a test with a binary reading: tokens, a cutoff or a grey zone"
 
     kind: str
@@ -51,11 +81,55 @@ class Analysis(Table):
         """The covariates that it reads, beside those in `by`."""
         return ()
 
+    @property
+    def compared_datasets(self) -> tuple[str, ...]:
+        """The datasets that it is about, if there are several."""
+        return ()
+
+    @property
+    def validation(self) -> str | None:
+        """A further dataset, from which it takes a test's accuracy."""
+        return None
+
+    @property
+    def cutoff_rules(self) -> tuple[str, ...]:
+        """The rules by which it chooses cutoffs from the data."""
+        return ()
+
+    @property
+    def has_one_test_each(self) -> bool:
+        """Whether it is by design that subjects lack the results of its other tests."""
+        return False
+
     def fits(self, test: Measure) -> bool:
         return test.has_binary_reading
+
+    def conflicts(self, spec: "Spec") -> Iterator[Objection]:
+        """Objections that arise from other tables. Every name in the spec is known to be sound."""
+        return iter(())
 
     def objections(self) -> Iterator[Objection]:
         yield from self.no_repeats("tests", "by")
         if not self.uses_data:
             about_data = "dataset", "tests", "by", "window"
             yield from self.has_no_use_for("an analysis that reads no data", "Remove it.", *about_data)
+
+
+class OfScores(Analysis):
+    suits = "a continuous, ordinal or probability test"
+
+    @property
+    def uses_cutoff(self) -> bool:
+        return False
+
+    @property
+    def uses_ranks(self) -> bool:
+        return True
+
+    def fits(self, test: Measure) -> bool:
+        return test.is_score
+
+
+class Performance(Table):
+    sensitivity: Probability = required("The test's sensitivity")
+    specificity: Probability = required("The test's specificity")

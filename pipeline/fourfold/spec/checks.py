@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from fourfold.spec.analyses import Compare, Cutpoints, Regression
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.measures import ChosenCutoff, Measure
@@ -39,7 +38,7 @@ def _names(spec: Spec) -> Iterator[Finding]:
     for where, measure in _measures(spec):
         yield from _unknown((*where, "of"), measure.of, spec.tests, "test")
         if isinstance(measure.cutoff, ChosenCutoff):
-            choosers = [one.name for one in spec.analyses if isinstance(one, Cutpoints)]
+            choosers = [one.name for one in spec.analyses if one.cutoff_rules]
             yield from _unknown((*where, "cutoff"), [measure.cutoff.source], choosers, "cutpoints analysis")
     try:
         TopologicalSorter({name: test.of for name, test in spec.tests.items()}).prepare()
@@ -50,8 +49,8 @@ def _names(spec: Spec) -> Iterator[Finding]:
         if analysis.name in ids[:index]:
             yield (*where, "id"), f"two analyses are called {quote(analysis.name)}", 'Give each its own id = "…".'
         yield from _unknown((*where, "tests"), analysis.tests, spec.tests, "test")
-        between = analysis.datasets or () if isinstance(analysis, Compare) else ()
-        named = [analysis.dataset, spec.validation_of(analysis), *between]
+        between = analysis.compared_datasets
+        named = [analysis.dataset, analysis.validation, *between]
         yield from _unknown((*where, "dataset"), named, spec.datasets, "dataset")
         if analysis.uses_data and not spec.datasets:
             yield where, "this analysis needs data, and there is no dataset", 'Add [datasets.main] with path = "…".'
@@ -106,14 +105,13 @@ def _meaning(spec: Spec) -> Iterator[Finding]:
 def _tests(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
     names = spec.tests_of(analysis)
     needs = f"{analysis.kind} needs {analysis.suits}."
-    if not names and (analysis.uses_data or spec.validation_of(analysis)):
+    if not names and (analysis.uses_data or analysis.validation):
         yield "", "no test suits this analysis", needs
     for name in analysis.tests:
         if not analysis.fits(spec.tests[name]):
             yield "tests", f"{quote(name)} does not suit this analysis", needs
-    tests = [spec.tests[name] for name in names]
     for name in dict.fromkeys(part for test in names for part in (test, *spec.parts_of(spec.tests[test]))):
-        if spec.tests[name].indeterminate_as == "wrong" and analysis.kind in ("prevalence", "verification"):
+        if spec.tests[name].indeterminate_as == "wrong" and analysis.counts_the_unverified:
             found = (
                 f'{quote(name)} has indeterminate_as = "wrong", which cannot be applied to subjects with no reference'
             )
@@ -122,15 +120,7 @@ def _tests(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
                 found,
                 'Use "exclude", "positive" or "negative"; a second test on the same column can have that.',
             )
-    comparable = max(sum(test.has_binary_reading for test in tests), sum(test.is_score for test in tests))
-    if isinstance(analysis, Compare) and not analysis.datasets and comparable < 2:
-        mend = "It needs two tests with a binary reading, or two scores, or datasets = [first, second]."
-        yield "tests", "there is nothing to compare", mend
-    if isinstance(analysis, Cutpoints) and analysis.prevalence is None:
-        ways = [way for way in analysis.choose_by if way in ("efficiency", "cost")]
-        if ways and spec.sampling_of(spec.datasets_of(analysis)[0]) == "case-control":
-            found = f"in a case-control study, choosing by {listed(ways)} needs a prevalence"
-            yield "prevalence", found, "Add the prevalence in the population that will be tested."
+    yield from analysis.conflicts(spec)
 
 
 def _columns(spec: Spec, measure: Measure, name: str = "") -> set[str]:
@@ -142,7 +132,7 @@ def _reference(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]
     if analysis.needs_true_condition and spec.against_comparator:
         found = f"{analysis.kind} needs the true condition, and the reference is a comparator"
         yield "kind", found, "Against a comparator only agreement can be reported. Remove this analysis."
-    if not (analysis.uses_reference or spec.validation_of(analysis)):
+    if not (analysis.uses_reference or analysis.validation):
         return
     if spec.reference is None:
         yield "", f"{analysis.kind} needs a reference", "Add [reference] with its column and its positive and negative."
@@ -173,19 +163,13 @@ def _covariates(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]
     yield from _without_groups(spec, "by", analysis.by)
     if analysis.adjusts_within_groups:
         yield from _without_groups(spec, "strata", analysis.adjusts_for)
-    for name in analysis.covariates if isinstance(analysis, Regression) else ():
-        if spec.covariate(name).type == "date":
-            yield "covariates", f"{quote(name)} is a date", "A regression takes categories and numbers."
-        if name in analysis.by:
-            yield "covariates", f"{quote(name)} is also in by, so it is constant in each group", "Use it in one place."
 
 
 def _chosen_cutoff(spec: Spec, name: str, cutoff: ChosenCutoff) -> Iterator[tuple[str, str]]:
     source = spec.analysis(cutoff.source)
-    assert isinstance(source, Cutpoints)
     if name not in spec.tests_of(source):
         yield f"{quote(source.name)} does not analyse this test", "Add it to that analysis's tests."
-    if cutoff.chosen_by not in source.choose_by:
+    if cutoff.chosen_by not in source.cutoff_rules:
         yield (
             f"{quote(source.name)} does not choose by {quote(cutoff.chosen_by)}",
             "Add it to that analysis's choose_by.",

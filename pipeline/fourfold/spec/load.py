@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from fourfold.errors import InputError, refusal
+from fourfold.kinds.registry import KINDS
 from fourfold.spec import checks
-from fourfold.spec.analyses import Accuracy, Roc
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
 from fourfold.spec.study import Spec
@@ -67,7 +67,7 @@ def _with_data(spec: Spec, data: Mapping[str, str]) -> Spec:
 def _with_default_analyses(spec: Spec) -> Spec:
     if spec.analyses:
         return spec
-    defaults = Accuracy(kind="accuracy"), Roc(kind="roc")
+    defaults = [kind.options(kind=name) for name, kind in KINDS.items() if kind.options.runs_by_default]
     return spec.model_copy(update={"analyses": tuple(one for one in defaults if spec.tests_of(one))})
 
 

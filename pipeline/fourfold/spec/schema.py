@@ -28,19 +28,12 @@ class _ForToml(GenerateJsonSchema):
         return False
 
 
-def agreement_name(name: str) -> str:
-    """A key or statistic as it is called against a comparator."""
-    return (
-        "overall_agreement" if name == "accuracy" else name.replace("sensitivity", "ppa").replace("specificity", "npa")
-    )
-
-
 @cache
 def json_schema() -> dict[str, Any]:
     schema = Spec.model_json_schema(schema_generator=_ForToml)
-    for name in ("Goal", "Partial", "Roc", "Cutpoints", "Attainability"):
-        table = schema["$defs"][name]
-        twins = {key: agreement_name(key) for key in table["properties"] if agreement_name(key) != key}
+    for table in schema["$defs"].values():
+        keys = table["properties"]
+        twins = {key: keys[key].pop("against_comparator") for key in keys if "against_comparator" in keys[key]}
         for key, twin in twins.items():
             table["properties"][twin] = table["properties"][key] | {"description": f"{key}, against a comparator"}
         if either := [key for key in twins if key in table.get("required", [])]:
@@ -66,7 +59,8 @@ def keys_at(location: Sequence[str | int]) -> dict[str, str]:
         children: list[Any] = []
         for node in nodes:
             if "discriminator" in node:
-                children.append({"$ref": node["discriminator"]["mapping"].get(step, "/Accuracy")})
+                kinds = node["discriminator"]["mapping"]
+                children.append({"$ref": kinds.get(step) or next(iter(kinds.values()))})
             elif isinstance(step, int):
                 children.append(node.get("items"))
             else:

@@ -2,35 +2,24 @@
 
 import datetime
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, Strict
 
 from fourfold import limits
-from fourfold.spec import analyses as kinds
-from fourfold.spec import population
-from fourfold.spec.analyses import ProportionInterval
-from fourfold.spec.analysis import Analysis
+from fourfold.kinds.registry import KINDS
+from fourfold.spec.analysis import Analysis, ProportionInterval
 from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table, Text, Token, Whole, key, required
 from fourfold.spec.datasets import Dataset, Sampling
 from fourfold.spec.measures import ChosenCutoff, Covariate, IndexTest, Measure, Reference
 from fourfold.spec.narrative import Narrative, ReportOptions
 
-AnyAnalysis = Annotated[
-    kinds.Accuracy
-    | kinds.Roc
-    | kinds.Cutpoints
-    | kinds.Attainability
-    | kinds.Calibration
-    | kinds.Compare
-    | kinds.Regression
-    | kinds.Association
-    | kinds.Verification
-    | population.PredictiveValues
-    | population.Prevalence
-    | population.SampleSize,
-    Field(discriminator="kind"),
-]
+if TYPE_CHECKING:
+    AnyAnalysis = Analysis
+else:
+    AnyAnalysis = Annotated[reduce(or_, (kind.options for kind in KINDS.values())), Field(discriminator="kind")]
 RELATIONS = ("at_least", "above", "at_most", "below")
 
 
@@ -108,23 +97,21 @@ class Spec(Table):
         return next(analysis for analysis in self.analyses if analysis.name == name)
 
     def tests_of(self, analysis: Analysis) -> tuple[str, ...]:
-        if not (analysis.uses_data or self.validation_of(analysis)):
+        if not (analysis.uses_data or analysis.validation):
             return ()
         return analysis.tests or tuple(name for name, test in self.tests.items() if analysis.fits(test))
 
     def validation_of(self, analysis: Analysis) -> str | None:
-        return analysis.validation if isinstance(analysis, population.Prevalence) else None
+        return analysis.validation
 
     def datasets_of(self, analysis: Analysis) -> tuple[str, ...]:
         """The datasets whose subjects the analysis is about, which a validation dataset is not."""
         if not analysis.uses_data:
             return ()
-        if isinstance(analysis, kinds.Compare) and analysis.datasets:
-            return analysis.datasets
-        return (analysis.dataset or next(iter(self.datasets)),)
+        return analysis.compared_datasets or (analysis.dataset or next(iter(self.datasets)),)
 
     def analyses_reading(self, dataset: str) -> list[Analysis]:
-        return [one for one in self.analyses if dataset in (*self.datasets_of(one), self.validation_of(one))]
+        return [one for one in self.analyses if dataset in (*self.datasets_of(one), one.validation)]
 
     def correction_of(self, test: str, dataset: str) -> Analysis | None:
         """The first analysis that corrects this test for partial verification in this dataset."""

@@ -1,1 +1,0 @@
-"""A module for each kind of analysis: from a cohort to records."""

@@ -1,0 +1,155 @@
+"""The section of an `accuracy` analysis."""
+
+from typing import get_args
+
+from fourfold.kinds.accuracy import over_time
+from fourfold.kinds.accuracy.options import Accuracy
+from fourfold.kinds.presenting.figures import accuracy_panels, forest_figures, scope_rows
+from fourfold.kinds.presenting.subgroups import conclude_on_subgroups, subgroup_table
+from fourfold.report.model.section import Section
+from fourfold.report.model.table import PValue, Table
+from fourfold.report.view import MOST_SENTENCES, PAIR, View
+from fourfold.results.record import Record
+from fourfold.spec.measures import Handling
+
+_OF_ACCURACY = ("ppv", "npv", "lr_positive", "lr_negative")
+_OF_AGREEMENT = ("accuracy", "kappa")
+_RATES = ("indeterminate_rate", "invalid_rate")
+_FURTHER = (
+    "diagnostic_odds_ratio",
+    "youden",
+    "prevalence",
+    "apparent_prevalence",
+    "false_positive_rate",
+    "false_negative_rate",
+    "false_discovery_rate",
+    "false_omission_rate",
+)
+
+
+def _strength(record: Record, *, positive: bool) -> str | None:
+    """The customary reading of a likelihood ratio, claimed only as far as its interval allows."""
+    if record.value is None or record.limits is None:
+        return None
+    lower, upper = record.limits
+    if 0.5 < record.value < 2 and lower > 0.2 and upper < 5:
+        return "weak"
+    if lower <= 1 <= upper:
+        return "unknown"
+    if positive and record.value > 10:
+        return "strong" if lower > 10 else "probably strong"
+    if not positive and record.value < 0.1:
+        return "strong" if upper < 0.1 else "probably strong"
+    return None
+
+
+def _readings(view: View[Accuracy], test: str) -> list[tuple[bool, str, Record]]:
+    """For each result that has one: whether it is the positive, its reading, and its likelihood ratio."""
+    if view.spec.against_comparator or len(view.tests) > 2:
+        return []
+    readings = []
+    for positive, name in ((True, "lr_positive"), (False, "lr_negative")):
+        ratio = view.corrected(view.get(name, test))
+        if strength := _strength(ratio, positive=positive):
+            readings.append((positive, strength, ratio))
+    return readings
+
+
+def _is_corrected(view: View[Accuracy], test: str) -> bool:
+    return view.corrected(view.get("sensitivity", test)).analysis != view.options.name
+
+
+def _finding(view: View[Accuracy], test: str) -> str:
+    own = [view.get(name, test) for name in PAIR]
+    return view.say(
+        "finding",
+        test=view.test_label(test),
+        estimates=[view.corrected(record) for record in own],
+        uncorrected=own if _is_corrected(view, test) else None,
+        readings=_readings(view, test),
+    )
+
+
+def _findings(view: View[Accuracy]) -> list[str]:
+    """For many tests, the lowest and the highest."""
+    records = [[view.get(name, test) for test in view.tests] for name in PAIR]
+    all_estimated = all(record.value is not None for of_statistic in records for record in of_statistic)
+    if len(view.tests) <= 2 or not all_estimated or any(_is_corrected(view, test) for test in view.tests):
+        return view.bounded([_finding(view, test) for test in view.tests])
+    ordered = [sorted(of_statistic, key=lambda record: record.value or 0) for of_statistic in records]
+    return [view.say("ranges", ends=[(one[0], one[-1]) for one in ordered])]
+
+
+def _handlings(view: View[Accuracy]) -> Table:
+    table = view.table("handlings_table")
+    for test in view.tests:
+        measure = view.spec.tests[test]
+        if not measure.can_be_indeterminate:
+            continue
+        if len(view.tests) > 1:
+            table.start_group(view.test_label(test))
+        for handling in get_args(Handling):
+            label = view.say("handling", handling=handling, is_main=handling == measure.indeterminate_as)
+            table.add(label, *(view.get(name, test, at={"indeterminate_as": handling}) for name in PAIR))
+    return table
+
+
+def _goals(view: View[Accuracy]) -> dict[str, float]:
+    return {name: goal for name in PAIR if (goal := getattr(view.options.goal, name, None))}
+
+
+def _goals_table(view: View[Accuracy]) -> Table:
+    table = view.table("goals_table")
+    for test, group in view.scopes(table):
+        for name, goal in _goals(view).items():
+            table.add(view.label(name), view.say("goal", goal=goal), PValue(view.get(name, test, group)))
+    return table
+
+
+def _goal_findings(view: View[Accuracy]) -> list[str]:
+    # The same error rate as the interval beside it, so that the two seldom disagree.
+    level, sentences = (1 - view.confidence) / (1 if view.options.one_sided else 2), []
+    for test in view.tests:
+        for name, goal in _goals(view).items():
+            record = view.get(name, test)
+            if record.p_value is None:
+                continue
+            shown = record.p_value < level
+            agreed = record.limits is None or (record.limits[0] > goal) == shown
+            facts = {"record": record, "goal": goal, "level": round(level, 9), "shown": shown, "agreed": agreed}
+            sentences.append(view.say("goal_finding", **facts))
+    return view.bounded(sentences)
+
+
+def _main_and_further(view: View[Accuracy]) -> tuple[Table, Table]:
+    beside_the_pair, further = list(_OF_ACCURACY), [*_OF_AGREEMENT, *_FURTHER]
+    if view.spec.against_comparator:
+        beside_the_pair, further = list(_OF_AGREEMENT), []
+    if len(view.tests) > MOST_SENTENCES:
+        main = view.table("many_tests_table")
+        for test in view.tests:
+            main.add(view.test_label(test), *(view.get(name, test) for name in PAIR))
+        further = [*beside_the_pair, *_RATES, *further]
+    else:
+        main = view.statistics_table("main_caption", [*PAIR, *beside_the_pair, *_RATES], subgroups=False)
+    if any(_is_corrected(view, test) for test in view.tests):
+        main.remarks.append(view.say("uncorrected_remark"))
+    return main, view.statistics_table("further_caption", further, subgroups=False)
+
+
+def build(view: View[Accuracy]) -> Section:
+    main, further = _main_and_further(view)
+    forests = forest_figures(view, "both", scope_rows(view, PAIR, periods=False), accuracy_panels(view))
+    section = Section(
+        figures=forests + over_time.figures(view),
+        tables=[main, _handlings(view), _goals_table(view)],
+        further=[further],
+        conclusions=_findings(view) + _goal_findings(view),
+        alerts=[],
+        abstract_rank=1,
+    )
+    if view.subgroups:
+        section.tables.append(subgroup_table(view, "subgroup_caption", PAIR))
+    over_time.conclude(view, section)
+    conclude_on_subgroups(view, section, PAIR)
+    return section

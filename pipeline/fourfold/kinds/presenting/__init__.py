@@ -1,0 +1,1 @@
+"""What the kinds share in making their tables and figures."""

@@ -1,0 +1,69 @@
+"""Figures that several kinds use. Each takes its caption and explanation from a block of the kind's template."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from fourfold.report.model.figure import MOST_ROWS, Figure, in_parts, later
+from fourfold.report.model.shapes import ForestPanel, ForestRow, Plot
+from fourfold.report.view import PAIR, View
+
+_MOST_FOREST_ROWS = 3 * MOST_ROWS
+
+
+def plot_figures(
+    view: View[Any], block: str, plots: Sequence[Plot], *, square: bool = False, **facts: object
+) -> list[Figure]:
+    head, figures = view.say.head(block, plots=plots, **facts), []
+    caption = view.placed(head.caption)
+    for name, part in in_parts(view.say, caption, plots):
+        alt = view.say("plots_alt", caption=caption, titles=[plot.title for plot in part])
+        figures.append(Figure(name, " ".join(head.remarks), alt, later("plots", part, square=square)))
+    return figures
+
+
+def _with_goals(view: View[Any], panel: ForestPanel, column: int, rows: Sequence[ForestRow]) -> ForestPanel:
+    outcomes = [one for one in view.results.criteria if one.check in ("estimate", "lower", "upper")]
+    goals = {
+        index: [one.goal for one in outcomes if one.record == row.records[column]] for index, row in enumerate(rows)
+    }
+    return replace(panel, marks={index: marks for index, marks in goals.items() if marks})
+
+
+def forest_figures(
+    view: View[Any], block: str, rows: Sequence[ForestRow], panels: Sequence[ForestPanel]
+) -> list[Figure]:
+    """With too many rows to take in, only the overall ones are drawn. `block` is the caption."""
+    shortened, figures = len(rows) > _MOST_FOREST_ROWS, []
+    if shortened:
+        overall = [row for row in rows if row.strong and any(row.records)]
+        rows = overall[:_MOST_FOREST_ROWS] or rows[:MOST_ROWS]
+    for caption, part in in_parts(view.say, view.placed(view.say(block)), rows, MOST_ROWS):
+        marked = [_with_goals(view, panel, column, part) for column, panel in enumerate(panels)]
+        drawn = [record for row in part for record in row.records if record and record.limits]
+        explanation = view.say(
+            "forest_explanation",
+            levels=list(dict.fromkeys(record.confidence for record in drawn)),
+            one_sided=any(record.sides == 1 for record in drawn),
+            marked=any(panel.marks for panel in marked),
+            shortened=shortened,
+        )
+        alt = view.say("forest_alt", titles=[panel.title for panel in panels], rows=len(part))
+        figures.append(Figure(caption, explanation, alt, later("forest", part, marked)))
+    return figures
+
+
+def accuracy_panels(view: View[Any]) -> list[ForestPanel]:
+    return [ForestPanel(view.words[name], view.words["percent"], "share", in_percent=True) for name in PAIR]
+
+
+def scope_rows(view: View[Any], statistics: Sequence[str], *, periods: bool = True) -> list[ForestRow]:
+    """Each test, with its subgroups under it; without `periods`, not those that have a chart over time."""
+    rows = []
+    for test, group in view.scopes():
+        records = [view.find(name, test, group) for name in statistics]
+        if group is None:
+            rows.append(ForestRow(view.test_label(test), records))
+        elif periods or not any(view.spec.covariate(by).period for by in group):
+            rows.append(ForestRow(view.group_label(group), records, strong=False))
+    return rows
