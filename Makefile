@@ -23,7 +23,7 @@ docs: .venv/installed
 
 # Stops with the one command that installs Pango, if it is missing.
 pango: .venv/installed
-	@$(BIN)/python -m fourfold.report.pdf
+	@$(BIN)/python -m fourfold.writers.pdf
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("fourfold needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

@@ -4,15 +4,14 @@ import os
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fourfold import formats as known_formats
 from fourfold.errors import InputError, Problem, refusal
 from fourfold.inputs import Inputs
 from fourfold.loading import Loaded, load_study
 from fourfold.report import stard
-from fourfold.report.render import Rendered, render
 from fourfold.report.view import Study
 from fourfold.results import export
 from fourfold.results.study_results import StudyResults
@@ -20,6 +19,8 @@ from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
 from fourfold.runs.publish import Published, publish
 from fourfold.text import quote
+from fourfold.writers import formats as known_formats
+from fourfold.writers.render import Rendered, render
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +101,7 @@ class Done:
     files: Mapping[str, bytes] = field(default_factory=dict)
     origin: manifest.Origin | None = None
 
-    @property
+    @cached_property
     def study(self) -> Study:
         return Study(self.loaded.spec, self.results)
 
@@ -173,7 +174,7 @@ def write(job: Job, done: Done) -> Published:
     assert job.out and done.origin
     archive = None
     if job.archive:
-        from fourfold.report.archive_index import archive_index
+        from fourfold.report.archive.index import archive_index
         from fourfold.runs.archive import Archive
 
         archive = Archive(job.archive, archive_index, job.keep_inputs)

@@ -9,12 +9,12 @@ from typing import Annotated
 
 import typer
 
-from fourfold import formats
 from fourfold.cli import terminal
 from fourfold.cli.outcome import DONE, INTERRUPTED, NOT_MET, Outcome, attempt
 from fourfold.errors import refusal
-from fourfold.text import counted, quote
+from fourfold.text import quote
 from fourfold.version import __version__
+from fourfold.writers import formats
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -165,12 +165,9 @@ def verify(
         from fourfold.audit import verify as audit
 
         found = audit.verify(folder, inputs, require_inputs=require_inputs)
-        closing = (
-            f"{counted(len(found.differences), 'difference')} found." if found.differences else "No difference found."
-        )
         return Outcome(
             NOT_MET if found.differences else DONE,
-            [*found.differences, *found.statements, closing],
+            [*found.differences, *found.statements, found.conclusion],
             [f"Warning: {warning}" for warning in found.warnings],
         )
 

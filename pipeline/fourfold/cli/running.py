@@ -59,7 +59,7 @@ def _carry_out(request: Request, progress: "Progress" = lambda *_: None, rendere
     def work() -> Outcome:
         from fourfold.api import Job, execute, write
         from fourfold.cli.wording import add_where_written, run_outcome
-        from fourfold.report.render import render
+        from fourfold.writers.render import render
 
         job = Job(**vars(request))
         done = execute(job, progress, renderer or render)

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from fourfold.api import Done
 from fourfold.cli.outcome import DONE, NOT_MET, Listing, Outcome
-from fourfold.report import appendices, formatting, participants, stard, summary, verdicts
-from fourfold.report.parts import Table
+from fourfold.report import formatting, stard
+from fourfold.report.model.table import Table
+from fourfold.report.parts import appendices, participants, summary, verdicts
+from fourfold.report.view import Study
 from fourfold.runs import manifest
 from fourfold.runs.publish import Published
 
@@ -24,18 +26,21 @@ def _subjects(done: Done) -> list[str]:
     return [participants.flow_sentence(done.study, flow) for flow in done.results.flow.datasets]
 
 
+def _headlines(study: Study) -> list[list[str]]:
+    records, rows = summary.headline_records(study), []
+    for record in records[:_MOST_HEADLINES]:
+        name = verdicts.subject(study, record)
+        rows.append([f"{record.analysis}: {name}" if len(study.views) > 1 else name, formatting.estimate(record)])
+    if len(records) > _MOST_HEADLINES:
+        rows.append([f"and {len(records) - _MOST_HEADLINES} more in the report"])
+    return rows
+
+
 def run_outcome(done: Done) -> Outcome:
-    study, verdict, records = done.study, done.results.verdict, summary.headline_records(done.study)
-    rows = [
-        [f"{record.analysis}: " * (len(study.views) > 1) + verdicts.subject(study, record), formatting.estimate(record)]
-        for record in records
-    ]
-    rows[_MOST_HEADLINES:] = [[f"and {len(rows) - _MOST_HEADLINES} more in the report"]] * (len(rows) > _MOST_HEADLINES)
-    output: list[str | Listing] = [
-        done.results.title,
-        *_subjects(done),
-        *[Listing("Headline results", ["Statistic", "Estimate"], rows)] * bool(rows),
-    ]
+    study, verdict = done.study, done.results.verdict
+    output: list[str | Listing] = [done.results.title, *_subjects(done)]
+    if rows := _headlines(study):
+        output.append(Listing("Headline results", ["Statistic", "Estimate"], rows))
     if verdict:
         output += [_listing(verdicts.brief_table(study, _MOST_HEADLINES)), verdicts.sentence(study)]
     output += _cautions(done)

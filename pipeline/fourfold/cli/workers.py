@@ -12,13 +12,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fourfold.errors import MachineError
-from fourfold.formats import DRAWN
+from fourfold.writers.formats import DRAWN
 
 if TYPE_CHECKING:
     from fourfold.api import Renderer
     from fourfold.loading import Loaded
-    from fourfold.report.render import Rendered
     from fourfold.results.study_results import StudyResults
+    from fourfold.writers.render import Rendered
 
 KILLED = "A worker process was killed, perhaps for want of memory."
 
@@ -50,7 +50,7 @@ def pool(workers: int) -> Iterator[ProcessPoolExecutor]:
 
 
 def _prepare(formats: Collection[str]) -> None:
-    from fourfold.report.render import prepare
+    from fourfold.writers.render import prepare
 
     prepare(formats)
 
@@ -58,7 +58,7 @@ def _prepare(formats: Collection[str]) -> None:
 @contextmanager
 def renderer(formats: Collection[str], jobs: int) -> Iterator["Renderer"]:
     if jobs < 2 or not DRAWN & set(formats):
-        from fourfold.report.render import render
+        from fourfold.writers.render import render
 
         yield render
         return
@@ -66,7 +66,7 @@ def renderer(formats: Collection[str], jobs: int) -> Iterator["Renderer"]:
         ready = executor.submit(_prepare, formats)
 
         def render_beside(loaded: "Loaded", results: "StudyResults", formats: Collection[str]) -> "Rendered":
-            from fourfold.report.render import render
+            from fourfold.writers.render import render
 
             try:
                 drawn = executor.submit(render, loaded, results, DRAWN & set(formats))

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from fourfold.analyses.registry import KINDS
 from fourfold.inputs import sha256
+from fourfold.kinds.registry import KINDS
 from fourfold.qualification.known_answers import CASES, Case, Check, Value, case_folders, run_case
-from fourfold.report import html
-from fourfold.report.parts import Table
+from fourfold.report.document import for_medium
+from fourfold.report.model.table import Table
+from fourfold.report.templating import Templates
+from fourfold.report.wording import Wording
 from fourfold.results.export import plain
 from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
@@ -80,11 +82,11 @@ def _run(folder: Path) -> Case:
 
 
 def _figure(value: object) -> str:
-    return (
-        "no value"
-        if value is None
-        else {"inf": "infinity"}.get(str(value), f"{value:.8g}" if isinstance(value, float) else str(value))
-    )
+    if value is None:
+        return "no value"
+    if str(value) == "inf":
+        return "infinity"
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
 def _files(
@@ -100,10 +102,11 @@ def _files(
         },
         indent=1,
     ).encode()
-    environment = Table("Environment", ["Item", "Found"], (34,), wordy=(0, 1))
+    templates = Templates()
+    say = Wording(templates, ["other/qualification.html", "wording/common.html"], {})
+    environment, coverage = (Table.headed(say.head(block), say) for block in ("environment_table", "kinds_table"))
     for name, value in found.environment.items():
         environment.add(name, value)
-    coverage = Table("Studies by kind of analysis", ["Kind", "Studies", "Passed"], (50,))
     for kind in KINDS:
         coverage.add(
             kind,
@@ -111,15 +114,14 @@ def _files(
             sum(kind in case.kinds and case.passed for case in found.cases),
         )
     variables = {"found": found, "tables": [environment, coverage], "figure": _figure, "date": origin.time.date()}
-    files, warnings, page = {"qualification.json": content}, list[str](), html.renderer({})
+    files, warnings = {"qualification.json": content}, list[str]()
+    page = templates.render("other/qualification.html", variables)
     if "html" in formats:
-        files["qualification.html"] = page("other/qualification.html", medium="screen", **variables).encode()
+        files["qualification.html"] = for_medium(page, "screen").encode()
     if "pdf" in formats:
-        from fourfold.report.pdf import to_pdf
+        from fourfold.writers.pdf import to_pdf
 
-        files["qualification.pdf"], warnings = to_pdf(
-            page("other/qualification.html", medium="print", **variables), sha256(content)
-        )
+        files["qualification.pdf"], warnings = to_pdf(for_medium(page, "print"), sha256(content))
     return files, warnings
 
 

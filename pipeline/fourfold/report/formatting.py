@@ -4,12 +4,29 @@ import math
 from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 
+from fourfold.kinds.kind import Scale
 from fourfold.results.record import Record
-from fourfold.results.statistics import STATISTICS, Scale
+from fourfold.results.statistics import STATISTICS
 
 NOT_ESTIMABLE = "not estimable"
 _MOST_PLACES = 12
 _WIDE = Context(prec=400)
+
+
+def lower_first(label: str) -> str:
+    """For use inside a sentence; names and abbreviations keep their capital."""
+    if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Brier", "Lehmann")):
+        return label
+    return label[:1].lower() + label[1:]
+
+
+def upper_first(text: str) -> str:
+    """For the start of a sentence. A name such as qPCR is left as it is."""
+    return text[:1].upper() + text[1:] if text.split(" ")[0].islower() else text
+
+
+def with_its_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def _decimal(value: float, shift: int = 0) -> Decimal:
@@ -80,6 +97,10 @@ def number(value: float, scale: Scale, faithful: Callable[[float], bool] = lambd
 
 def unit(scale: Scale) -> str:
     return {"percent": "%", "points": " points"}.get(scale, "")
+
+
+def with_unit(value: float, scale: Scale) -> str:
+    return number(value, scale) + unit(scale)
 
 
 def percent(share: float) -> str:

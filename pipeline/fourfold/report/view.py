@@ -1,59 +1,29 @@
 """Looking up results, and naming things as the report names them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from fourfold.kinds.kind import Kind
+from fourfold.kinds.registry import KINDS
 from fourfold.report import formatting
-from fourfold.report.parts import Table
+from fourfold.report.model.section import Section
+from fourfold.report.model.table import Table
+from fourfold.report.templating import Templates
+from fourfold.report.wording import Wording
 from fourfold.results.cohort_summary import CohortFlow, WindowDates
-from fourfold.results.record import EXACT, INVERTED, Curve, Group, Record, Where
+from fourfold.results.record import EXACT, INVERTED, MISSING_GROUP, Curve, Group, Record, Where
 from fourfold.results.statistics import STATISTICS, in_agreement_words
 from fourfold.results.study_results import StudyResults
-from fourfold.spec.analysis import Analysis
+from fourfold.spec.analysis import Analysis, agreement_name
 from fourfold.spec.measures import ChosenCutoff, Measure
-from fourfold.spec.schema import agreement_name
 from fourfold.spec.study import Spec
-from fourfold.text import counted, fold, listed
+from fourfold.text import fold
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
 MOST_SENTENCES = 4
-WAYS = {
-    "youden": "Youden index",
-    "closest-topleft": "Closest to top left",
-    "equal": "Equal error rates",
-    "efficiency": "Most correct",
-    "cost": "Least cost",
-    "min-sensitivity": "Minimum sensitivity",
-    "min-specificity": "Minimum specificity",
-    "min-ppa": "Minimum PPA",
-    "min-npa": "Minimum NPA",
-    "smoothed": "Smoothed Youden",
-    "binormal": "Binormal model",
-    "bilogistic": "Bilogistic model",
-    "lehmann": "Lehmann model",
-}
-HANDLINGS = {
-    "exclude": "left out",
-    "positive": "counted as positive",
-    "negative": "counted as negative",
-    "wrong": "counted as wrong",
-}
-
-
-def lower_first(label: str) -> str:
-    """For use inside a sentence; names and abbreviations keep their capital."""
-    return (
-        label
-        if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Brier", "Lehmann"))
-        else label[:1].lower() + label[1:]
-    )
-
-
-def upper_first(text: str) -> str:
-    """For the start of a sentence. A name such as qPCR is left as it is."""
-    return text[:1].upper() + text[1:] if text.split(" ")[0].islower() else text
+PAIR = ("sensitivity", "specificity")
 
 
 def _key(where: Where | None) -> tuple[tuple[str, str | float], ...]:
@@ -62,10 +32,37 @@ def _key(where: Where | None) -> tuple[tuple[str, str | float], ...]:
 
 @dataclass(frozen=True)
 class Study:
-    """The spec and its results."""
+    """The spec, its results, and the templates that word them."""
 
     spec: Spec
     results: StudyResults
+    templates: Templates = field(default_factory=Templates, kw_only=True)
+
+    @property
+    def _variables(self) -> dict[str, object]:
+        """What every block of wording receives. Against a comparator, `sensitivity` reads PPA."""
+        words = {word: self.worded(word) for name in PAIR for word in (name, name.capitalize())}
+        return {"study": self, "spec": self.spec, **words}
+
+    @cached_property
+    def _wordings(self) -> dict[str, Wording]:
+        return {}
+
+    def wording(self, part: str) -> Wording:
+        """That of `wording/<part>.html`, with the common wording behind it."""
+        if part not in self._wordings:
+            names = dict.fromkeys([f"wording/{part}.html", "wording/common.html"])
+            self._wordings[part] = Wording(self.templates, list(names), self._variables)
+        return self._wordings[part]
+
+    @cached_property
+    def _common_terms(self) -> dict[str, str]:
+        return self.wording("common").terms("common_terms")
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """Single terms, by their key."""
+        return self._common_terms
 
     def named(self, name: str) -> str:
         return agreement_name(name) if self.spec.against_comparator else name
@@ -78,37 +75,45 @@ class Study:
 
     @property
     def reference_word(self) -> str:
-        return "comparator" if self.spec.against_comparator else "reference"
+        return self._common_terms["reference"]
 
     @property
     def reference_label(self) -> str:
-        reference = self.spec.reference
-        return (reference and reference.label) or (
-            "the comparator" if self.spec.against_comparator else "the reference standard"
-        )
+        if self.spec.reference and self.spec.reference.label:
+            return self.spec.reference.label
+        return self._common_terms["the_reference"]
 
     def side(self, result: str) -> str:
         """As in "Reference positive"."""
-        return f"{self.reference_word.capitalize()} {result}"
+        return self._common_terms[f"reference_{result}"]
 
     @property
     def follows_stard(self) -> bool:
-        return any(one.uses_reference and one.kind != "association" for one in self.spec.analyses)
+        return any(one.uses_reference and one.judges_tests for one in self.spec.analyses)
 
     def in_dataset(self, name: str | None) -> str:
-        return f" in {self.spec.dataset_label(name)}" if name and len(self.results.datasets) > 1 else ""
+        """To follow a caption or a clause, where the study has several datasets."""
+        if name is None or len(self.results.datasets) < 2:
+            return ""
+        return " " + self.wording("common")("in_dataset", dataset=self.spec.dataset_label(name))
 
-    def in_scope(self, analysis: str) -> str:
-        """The part of its dataset that an analysis keeps to, to follow a caption."""
-        window = self.spec.analysis(analysis).window
-        return f", last {counted(window.days, 'day')}" if window else ""
+    def subset_of(self, analysis: str) -> str:
+        """The part of its dataset that an analysis keeps to; nothing if it takes all."""
+        options = self.spec.analysis(analysis)
+        return self.wording("common")("subset", options=options) if options.window else ""
+
+    def in_subset(self, analysis: str) -> str:
+        subset = self.subset_of(analysis)
+        return f", {subset}" if subset else ""
 
     def corrected(self, record: Record) -> Record:
         """The same statistic corrected for partial verification, if the spec corrects it and anybody is unverified."""
-        correction = record.test and record.dataset and self.spec.correction_of(record.test, record.dataset)
-        if not correction or self.in_scope(correction.name) != self.in_scope(record.analysis):
+        if not (record.test and record.dataset):
             return record
-        view = next(view for view in self.views if view.options is correction)
+        correction = self.spec.correction_of(record.test, record.dataset)
+        if correction is None or self.subset_of(correction.name) != self.subset_of(record.analysis):
+            return record
+        view = self.view_of(correction.name)
         found = view.find(record.statistic, record.test, record.group)
         if found is None or found.n == view.get("sensitivity", record.test, record.group, {"correction": "none"}).n:
             return record
@@ -119,38 +124,77 @@ class Study:
 
     def group_label(self, group: Group | None) -> str:
         if not group:
-            return "All subjects"
+            return self._common_terms["all_subjects"]
         ((by, level),) = group.items()
-        covariate = self.spec.covariate(by)
-        in_bins = covariate.bins and covariate.unit and level[:1] != "("
-        label = self.spec.covariate_label(by)
-        return (
-            f"{label}: " * (not fold(level).startswith(f"{fold(label)} "))
-            + level
-            + f" {covariate.unit}" * bool(in_bins)
-        )
+        covariate, name = self.spec.covariate(by), self.spec.covariate_label(by)
+        label = level if fold(level).startswith(f"{fold(name)} ") else f"{name}: {level}"
+        if covariate.bins and covariate.unit and level != MISSING_GROUP:
+            return f"{label} {covariate.unit}"
+        return label
 
     def cutoff_of(self, test: str, measure: Measure | None = None) -> float | str | None:
         """A stated cutoff, or the one that was chosen for this test on another dataset."""
         cutoff = (measure or self.spec.tests[test]).cutoff
         if isinstance(cutoff, ChosenCutoff):
-            return (
-                View(self.spec, self.results, self.spec.analysis(cutoff.source))
-                .get("cutoff", test, at={"chosen_by": cutoff.chosen_by})
-                .estimate
-            )
+            return self.view_of(cutoff.source).get("cutoff", test, at={"chosen_by": cutoff.chosen_by}).estimate
         return cutoff
 
     @cached_property
     def views(self) -> "list[View[Analysis]]":
-        return [View(self.spec, self.results, analysis) for analysis in self.spec.analyses]
+        return [View(self.spec, self.results, one, self, templates=self.templates) for one in self.spec.analyses]
+
+    def view_of(self, analysis: str) -> "View[Analysis]":
+        return next(view for view in self.views if view.options.name == analysis)
 
 
 @dataclass(frozen=True)
 class View(Study, Generic[Options]):
-    """The results of one analysis."""
+    """The results of one analysis of the `whole` study."""
 
     options: Options
+    whole: Study
+
+    @cached_property
+    def views(self) -> "list[View[Analysis]]":
+        return self.whole.views
+
+    def wording(self, part: str) -> Wording:
+        return self.whole.wording(part)
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.options.kind]
+
+    @property
+    def template(self) -> str:
+        return f"analyses/{self.options.kind}.html"
+
+    def wording_with(self, part: str) -> Wording:
+        """That of this kind's template, with `wording/<part>.html` and the common wording behind it."""
+        names = [self.template, f"wording/{part}.html", "wording/common.html"]
+        return Wording(self.templates, names, self._variables | {"view": self, "options": self.options})
+
+    @cached_property
+    def say(self) -> Wording:
+        return self.wording_with("analysis")
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        return self._common_terms | self.say.terms("terms")
+
+    @property
+    def title(self) -> str:
+        if self.options.title:
+            return self.options.title
+        shares_kind = sum(other.kind is self.kind for other in self.views) > 1
+        if shares_kind and self.options.name != self.options.kind:
+            return f"{self.say('heading')} ({self.options.name})"
+        return self.say("heading")
+
+    @cached_property
+    def section(self) -> Section:
+        section: Section = self.kind.present.build(self)
+        return section
 
     @cached_property
     def records(self) -> list[Record]:
@@ -188,11 +232,8 @@ class View(Study, Generic[Options]):
         beside = (self.find(statistic, test, group, {**(at or {}), **method}) for method in (EXACT, INVERTED))
         return next(filter(None, beside), None) or self.get(statistic, test, group, at)
 
-    @property
-    def windows(self) -> list[WindowDates]:
-        return [
-            one for dataset in self.results.datasets for one in dataset.windows if one.analysis == self.options.name
-        ]
+    def is_significant(self, p: float | None) -> bool:
+        return p is not None and p < 1 - self.confidence
 
     def curves(self, kind: str, test: str | None = None) -> list[Curve]:
         """Those of the overall result."""
@@ -210,9 +251,15 @@ class View(Study, Generic[Options]):
         return self.spec.datasets_of(self.options)
 
     @property
-    def subjects(self) -> tuple[tuple[str, ...], str]:
-        """Equal for analyses of the same subjects."""
-        return self.datasets, self.in_scope(self.options.name)
+    def windows(self) -> list[WindowDates]:
+        everyones = (window for dataset in self.results.datasets for window in dataset.windows)
+        return [window for window in everyones if window.analysis == self.options.name]
+
+    @cached_property
+    def on_same_subjects(self) -> "list[View[Analysis]]":
+        """The analyses of the same datasets and subset, this one among them."""
+        own = self.datasets, self.subset_of(self.options.name)
+        return [view for view in self.views if (view.datasets, self.subset_of(view.options.name)) == own]
 
     @property
     def confidence(self) -> float:
@@ -231,60 +278,67 @@ class View(Study, Generic[Options]):
         return any(self.spec.datasets[name].cluster for name in self.datasets)
 
     def test_label(self, test: str | None) -> str:
-        return "The test" if test is None else self.spec.test_label(test)
+        return self._common_terms["the_test"] if test is None else self.spec.test_label(test)
+
+    @property
+    def test_labels(self) -> list[str]:
+        return [self.test_label(test) for test in self.tests]
 
     @property
     def tests_named(self) -> str:
-        return (
-            f"each of the {len(self.tests)} tests"
-            if len(self.tests) > 4
-            else listed(map(self.test_label, self.tests)) or "the test"
-        )
+        return self.say("tests_named")
 
     def scope_label(self, test: str | None, group: Group | None) -> str:
         if group is None:
             return self.test_label(test)
-        return f"{self.test_label(test)}, {self.group_label(group)}" if len(self.tests) > 1 else self.group_label(group)
+        if len(self.tests) > 1:
+            return f"{self.test_label(test)}, {self.group_label(group)}"
+        return self.group_label(group)
 
-    def scopes(self, table: Table | None = None) -> Iterator[tuple[str | None, Group | None]]:
-        """Each test, overall and in each subgroup. If there are several, `table` gets a heading for each."""
+    def scopes(self, *tables: Table) -> Iterator[tuple[str | None, Group | None]]:
+        """Each test, overall and in each subgroup. If there are several, each starts a group of rows in `tables`."""
         scopes = [(test, group) for test in self.tests or [None] for group in (None, *self.subgroups)]
         for test, group in scopes:
-            if table and len(scopes) > 1:
-                table.band(self.scope_label(test, group))
+            for table in tables if len(scopes) > 1 else ():
+                table.start_group(self.scope_label(test, group))
             yield test, group
 
-    def table(self, caption: str, headers: Sequence[str], widths: Sequence[float] = (34,), *remarks: str) -> Table:
+    def placed(self, caption: str) -> str:
+        """With the dataset and the subset that it is about."""
         dataset = self.in_dataset(self.datasets[0]) if len(self.datasets) == 1 else ""
-        return Table(
-            caption + dataset + self.in_scope(self.options.name), headers, widths, self.confidence, list(remarks)
-        )
+        return caption + dataset + self.in_subset(self.options.name)
 
-    def statistics_table(self, caption: str, statistics: Sequence[str], *, subgroups: bool = True) -> Table:
-        """A row for each statistic; two tests side by side, and any more one below another."""
-        if len(self.tests) == 2 and not (subgroups and self.subgroups):
-            table = self.table(caption, ["Statistic", *map(self.test_label, self.tests)], (30,))
+    def table(self, block: str, /, **facts: object) -> Table:
+        """An empty table, with the caption, columns and remarks of a block."""
+        table = Table.headed(self.say.head(block, **facts), self.say, self.confidence)
+        table.caption = self.placed(table.caption)
+        return table
+
+    def statistics_table(self, block: str, statistics: Sequence[str], *, subgroups: bool = True) -> Table:
+        """A row for each statistic; two tests side by side, and any more one below another. `block` is the caption."""
+        side_by_side = len(self.tests) == 2 and not (subgroups and self.subgroups)
+        table = self.table("statistics_table", caption=self.say(block), side_by_side=side_by_side)
+        if side_by_side:
             for statistic in statistics:
                 if any(records := [self.find(statistic, test) for test in self.tests]):
                     table.add(self.label(statistic), *records)
             return table
-        table = self.table(caption, ["Statistic", "Estimate"], (50,))
         scopes = [(test, group) for test, group in self.scopes() if subgroups or group is None]
         for test, group in scopes:
             found = [record for statistic in statistics if (record := self.find(statistic, test, group))]
             if found and len(scopes) > 1:
-                table.band(self.scope_label(test, group))
+                table.start_group(self.scope_label(test, group))
             for record in found:
                 table.add(self.label(record.statistic), record)
         return table
 
     def on_its_own(self, sentence: str) -> str:
         """A sentence as it must read away from its section, which says what part of the data it is about."""
-        scope = self.in_scope(self.options.name).removeprefix(", ")
-        return f"{upper_first(scope)}: {sentence}" if scope else sentence
+        subset = self.subset_of(self.options.name)
+        return f"{formatting.upper_first(subset)}: {sentence}" if subset else sentence
 
     def bounded(self, sentences: Sequence[str]) -> list[str]:
         """A sentence for each test, as long as that stays readable."""
         if len(sentences) <= MOST_SENTENCES:
             return list(sentences)
-        return [*sentences[: MOST_SENTENCES - 1], "The tables give the other results."]
+        return [*sentences[: MOST_SENTENCES - 1], self.say("rest_in_tables")]

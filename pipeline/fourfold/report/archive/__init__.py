@@ -1,0 +1,1 @@
+"""The facts for an archive’s index."""

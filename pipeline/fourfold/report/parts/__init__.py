@@ -1,0 +1,1 @@
+"""The facts for each part of the report that belongs to no analysis. `templates/wording/` says them."""

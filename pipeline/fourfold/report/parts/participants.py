@@ -1,0 +1,146 @@
+"""Who was studied: the flow diagram, the baseline table and the cross-table."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from fourfold.report import formatting
+from fourfold.report.model.figure import Figure, later
+from fourfold.report.model.shapes import Branch, Stage
+from fourfold.report.model.table import NOTHING, Cell, Table, share_cell
+from fourfold.report.view import Study
+from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, DatasetSummary
+
+Line = tuple[str, int]
+_MOST_REASONS = 6
+# The branches of the flow diagram, and the results in each.
+_BRANCHES = {
+    "index_positive": ["positive"],
+    "index_negative": ["negative"],
+    "index_measured": ["measured"],
+    "inconclusive": ["indeterminate", "invalid"],
+}
+
+
+def _words(study: Study) -> dict[str, str]:
+    return study.wording("participants").terms("terms")
+
+
+def _if_any(*lines: Line) -> list[Line]:
+    return [(text, count) for text, count in lines if count]
+
+
+def _excluded(words: Mapping[str, str], reasons: Mapping[str, int]) -> list[Line]:
+    lines = _if_any(*reasons.items())
+    if len(lines) > _MOST_REASONS:
+        others = sum(count for _, count in lines[_MOST_REASONS - 1 :])
+        lines = [*lines[: _MOST_REASONS - 1], (words["other_reasons"], others)]
+    return _if_any((words["excluded"], sum(reasons.values())), *lines)
+
+
+def _branch(words: Mapping[str, str], heading: str, rows: Mapping[str, Mapping[str, int]]) -> Branch:
+    def count(*references: str) -> int:
+        return sum(row.get(reference, 0) for row in rows.values() for reference in references)
+
+    totals = {result: sum(row.values()) for result, row in rows.items()}
+    top = [(heading, sum(totals.values()))]
+    top += [(words[result], total) for result, total in totals.items() if result in _BRANCHES["inconclusive"]]
+    bottom = _if_any(
+        (words["verified"], sum(totals.values()) - count("missing")),
+        (words["present"], count("positive")),
+        (words["absent"], count("negative")),
+        (words["inconclusive"], count("indeterminate", "invalid")),
+    )
+    return Branch(top, _if_any((words["unverified"], count("missing"))), bottom)
+
+
+def flow_layout(study: Study, flow: CohortFlow, test: str) -> tuple[list[Stage], list[Branch]]:
+    """Every number is a sum over the one cross-table, so the boxes add up."""
+    words, table, stages, branches = _words(study), flow.cross_tables[test], [], []
+    untested = sum(table.get("missing", {}).values())
+    if excluded := _excluded(words, Counter(flow.screened_out) + Counter(flow.excluded)):
+        stages.append(Stage((words["candidates"], flow.eligible + excluded[0][1]), excluded))
+    stages.append(Stage((words["eligible"], flow.eligible), _if_any((words["untested"], untested))))
+    stages.append(Stage((words["tested"], flow.eligible - untested)))
+    for branch, results in _BRANCHES.items():
+        if rows := {result: table[result] for result in results if result in table}:
+            branches.append(_branch(words, words[branch], rows))
+    return stages, branches
+
+
+def flow_figures(study: Study, flow: CohortFlow) -> list[Figure]:
+    say, figures = study.wording("participants"), []
+    asked_for = [test for test in study.spec.report.flow_diagrams if test in flow.cross_tables]
+    for test in asked_for or list(flow.cross_tables)[:1]:
+        stages, branches = flow_layout(study, flow, test)
+        lines = [line for stage in stages for line in (stage.line, *stage.leaving[:1])]
+        lines += [branch.top[0] for branch in branches]
+        caption = say("flow_caption", test=study.spec.test_label(test), flow=flow)
+        figures.append(Figure(caption, "", say("flow_alt", lines=lines), later("flow", stages, branches)))
+    return figures
+
+
+def flow_sentence(study: Study, flow: CohortFlow) -> str:
+    positive, negative = ((flow.reference or {}).get(side, 0) for side in ("positive", "negative"))
+    return study.wording("participants")(
+        "subjects",
+        flow=flow,
+        screened_out=sum(flow.screened_out.values()),
+        excluded=flow.read - flow.eligible,
+        positive=positive,
+        negative=negative,
+        neither=flow.eligible - positive - negative,
+    )
+
+
+def _quartile_cell(table: Table, one: Characteristic, columns: Sequence[Characteristic]) -> Cell:
+    if one.quartiles is None:
+        return NOTHING
+    if isinstance(one.quartiles[0], str):
+        return Cell(table.say("date_range", first=one.quartiles[0], last=one.quartiles[-1]))
+    lower, median, upper = map(float, one.quartiles[1:4])
+    places = formatting.places_for([float(value) for column in columns for value in (column.quartiles or ())[1:4]])
+    text = "{} ({} to {})".format(*(formatting.to_places(value, places) for value in (median, lower, upper)))
+    return Cell(text, numbers={"median": median, "lower quartile": lower, "upper quartile": upper})
+
+
+def _add_characteristic(table: Table, study: Study, columns: Sequence[Characteristic]) -> None:
+    words, name = _words(study), columns[0].covariate
+    covariate = study.spec.covariate(name)
+    if name == INTERVAL:
+        table.start_group(words["interval"])
+    else:
+        table.start_group(formatting.with_its_unit(study.spec.covariate_label(name), covariate.unit))
+    if any(one.quartiles for one in columns):
+        stub = words["dates" if covariate.type == "date" else "quartiles"]
+        table.add(stub, *(_quartile_cell(table, one, columns) for one in columns))
+    for level in columns[0].levels or ():
+        table.add(level, *(share_cell((one.levels or {})[level], one.subjects) for one in columns))
+    if any(one.missing for one in columns):
+        table.add(words["no_value"], *(share_cell(one.missing, one.subjects) for one in columns))
+
+
+def baseline_table(study: Study, dataset: DatasetSummary) -> Table:
+    say, sizes = study.wording("participants"), {one.among: one.subjects for one in dataset.baseline}
+    columns = {among: sizes[among] for among in ("positive", "negative", "all") if among in sizes}
+    table = Table.headed(say.head("baseline_table", dataset=dataset.name, sizes=columns), say)
+    for name in dict.fromkeys(one.covariate for one in dataset.baseline):
+        found = {one.among: one for one in dataset.baseline if one.covariate == name}
+        _add_characteristic(table, study, [found[among] for among in columns])
+    return table
+
+
+def cross_table(study: Study, flow: CohortFlow) -> Table:
+    say, words = study.wording("participants"), _words(study)
+    references = [] if flow.reference is None else list(dict.fromkeys(["positive", "negative", *flow.reference]))
+    table = Table.headed(say.head("cross_table", dataset=flow.dataset, references=references), say)
+    for test, rows in flow.cross_tables.items():
+        table.start_group(study.spec.test_label(test))
+        results = list(rows)
+        if "positive" in rows or "negative" in rows:
+            results = list(dict.fromkeys(["positive", "negative", *rows]))
+        for result in results:
+            row = rows.get(result, {})
+            table.add(words[result], *(row.get(name, 0) for name in references), sum(row.values()))
+    totals = [(flow.reference or {}).get(name, 0) for name in references]
+    table.add(words["everyone"], *totals, flow.eligible, total=True)
+    return table

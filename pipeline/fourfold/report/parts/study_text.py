@@ -1,0 +1,145 @@
+"""The parts of STARD's rows that follow from the spec and the counts. None of them asserts a fact that is not there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fourfold.report.view import Study
+from fourfold.results.cohort_summary import INTERVAL, Characteristic
+from fourfold.spec.measures import ChosenCutoff, Measure
+
+
+@dataclass(frozen=True)
+class Generated:
+    """`lacking` says what the text leaves for the author to add; without it, the text answers its row.
+
+    `unstated` is the sentence that owns up to the gap, which is dropped once the author has written the row.
+    """
+
+    text: str = ""
+    lacking: str = ""
+    unstated: str = ""
+
+
+def _say(study: Study, block: str, **facts: object) -> Generated:
+    return Generated(**study.wording("study").terms(block, **facts))
+
+
+def index_tests(study: Study) -> dict[str, Measure]:
+    used = {test for flow in study.results.flow.datasets for test in flow.cross_tables}
+    return {name: test for name, test in study.spec.tests.items() if name in used}
+
+
+def _rule(study: Study, name: str, measure: Measure) -> str:
+    """What makes a test's result positive; with no `name`, the reference's."""
+    chosen = None
+    if isinstance(measure.cutoff, ChosenCutoff):
+        source = study.view_of(measure.cutoff.source)
+        chosen = {
+            "dataset": study.spec.dataset_label(source.datasets[0]),
+            "rule": source.words[measure.cutoff.chosen_by],
+        }
+    return study.wording("study")(
+        "positivity_rule",
+        test=study.spec.test_label(name) if name else None,
+        measure=measure,
+        parts=[study.spec.test_label(part) for part in measure.of],
+        cutoff=study.cutoff_of(name, measure),
+        chosen=chosen,
+    )
+
+
+def _cutoffs(study: Study, measures: dict[str, Measure]) -> Generated:
+    unstated = [one for one in measures.values() if one.prespecified is None]
+    return _say(
+        study,
+        "cutoffs",
+        rules=[_rule(study, name, measure) for name, measure in measures.items()],
+        is_unstated=any(one.has_binary_reading and not isinstance(one.cutoff, ChosenCutoff) for one in unstated),
+        none_is_stated=len(unstated) == len(measures),
+    )
+
+
+def _series(study: Study) -> Generated:
+    sampling: dict[str | None, str | None] = {
+        dataset.name: study.spec.sampling_of(dataset.name) for dataset in study.results.datasets
+    }
+    if len(set(sampling.values())) == 1:
+        sampling = {None: next(iter(sampling.values()))}
+    stated = {dataset: kind for dataset, kind in sampling.items() if kind}
+    return _say(study, "series", stated=stated, unstated=[dataset for dataset in sampling if dataset not in stated])
+
+
+def _eligibility(study: Study) -> Generated:
+    rules = [rule for dataset in study.results.datasets for rule in study.spec.datasets[dataset.name].exclude]
+    return _say(study, "eligibility", reasons=list(dict.fromkeys(rule.reason for rule in rules)))
+
+
+def _of_everyone(study: Study, wanted: Callable[[Characteristic], bool]) -> list[tuple[str, Characteristic]]:
+    """The characteristics of all eligible subjects that have quartiles, each with its dataset."""
+    found = ((dataset.name, one) for dataset in study.results.datasets for one in dataset.baseline)
+    return [(dataset, one) for dataset, one in found if one.among == "all" and one.quartiles and wanted(one)]
+
+
+def _indeterminates(study: Study) -> Generated:
+    tests = index_tests(study)
+    repeats = {study.spec.datasets[dataset.name].repeats for dataset in study.results.datasets} - {"error"}
+    return _say(
+        study,
+        "indeterminates",
+        handlings={name: test.indeterminate_as for name, test in tests.items() if test.indeterminate_as},
+        can_be_invalid=any(test.invalid for test in tests.values()),
+        repeats=sorted(repeats),
+    )
+
+
+def _missing(study: Study) -> Generated:
+    return _say(
+        study,
+        "missing",
+        has_reference=any(flow.reference is not None for flow in study.results.flow.datasets),
+        is_corrected=any(one.corrects_verification for one in study.spec.analyses),
+    )
+
+
+def _variability(study: Study) -> Generated:
+    by_plan: dict[bool | None, dict[str, None]] = {}
+    for analysis in study.spec.analyses:
+        examined = analysis.by if analysis.corrects_verification else (*analysis.by, *analysis.adjusts_for)
+        for name in examined:
+            by_plan.setdefault(analysis.prespecified, {})[study.spec.covariate_label(name)] = None
+    return _say(study, "variability", by_plan=by_plan)
+
+
+def _sample_size(study: Study) -> Generated:
+    plans = [view.section.plan for view in study.views if not view.options.uses_data and view.section.plan]
+    achieved = [flow for flow in study.results.flow.datasets if flow.reference is not None]
+    return _say(study, "intended_size", plans=plans, achieved=achieved)
+
+
+def _by_covariate(study: Study, key: str) -> Generated:
+    passage = study.spec.narrative.passages().get(key)
+    return _say(study, "by_covariate", covariate=passage.covariate if passage else None)
+
+
+def generated(study: Study) -> dict[str, Generated]:
+    """By the key of the row's passage."""
+    if not study.results.datasets:
+        return {}
+    dates = _of_everyone(study, lambda one: isinstance((one.quartiles or ())[0], str))
+    texts = {
+        "objectives": _say(study, "objectives"),
+        "eligibility": _eligibility(study),
+        "setting": _say(study, "setting", dates=dates),
+        "series": _series(study),
+        "index_cutoffs": _cutoffs(study, index_tests(study)),
+        "indeterminates": _indeterminates(study),
+        "missing": _missing(study),
+        "variability": _variability(study),
+        "sample_size": _sample_size(study),
+        "severity": _by_covariate(study, "severity"),
+        "alternative_diagnoses": _by_covariate(study, "alternative_diagnoses"),
+        "interval": _say(study, "interval", intervals=_of_everyone(study, lambda one: one.covariate == INTERVAL)),
+    }
+    if study.spec.reference:
+        texts["reference_cutoffs"] = _cutoffs(study, {"": study.spec.reference})
+    return texts

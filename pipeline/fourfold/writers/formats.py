@@ -1,0 +1,20 @@
+"""The outputs that can be asked for."""
+
+from collections.abc import Iterable
+
+from fourfold.errors import refusal
+from fourfold.text import hint, quote
+
+DEFAULT = ("html", "pdf", "json", "xlsx", "svg")
+DRAWN = frozenset({"html", "pdf", "svg", "png"})
+_ALL = (*DEFAULT, "png", "csv")
+
+
+def parse(formats: str | Iterable[str] | None) -> frozenset[str]:
+    if formats is None:
+        return frozenset(DEFAULT)
+    names = formats.split(",") if isinstance(formats, str) else formats
+    chosen = frozenset(name.strip().lower() for name in names)
+    for name in sorted(chosen - set(_ALL)):
+        raise refusal("--format", f"{quote(name)} is not a format", hint(name, _ALL))
+    return chosen
