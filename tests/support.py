@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from html import unescape
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pandas as pd
 import pytest
 
 import fourfold
+from fourfold.kinds.registry import KINDS
 
 ROOT = Path(__file__).parents[1]
 COMMAND = shutil.which("fourfold", path=Path(sys.executable).parent)
@@ -21,6 +23,7 @@ KEY = ("analysis", "statistic", "test", "versus", "group", "at")
 TITLE = '[study]\ntitle = "A study"\n'
 REFERENCE = '[reference]\ncolumn = "truth"\npositive = [1]\nnegative = [0]\n'
 BINARY = "[tests.x]\npositive = [1]\nnegative = [0]\n"
+TWO_COHORTS = TITLE + "[datasets.train]\npath = 'train.csv'\n[datasets.check]\npath = 'data.csv'\n" + REFERENCE
 # FDA's 2007 guidance, Table 2.
 FDA_TABLE = "x,truth,n\n1,1,44\n1,0,1\n0,1,7\n0,0,168\n"
 
@@ -129,29 +132,15 @@ cutoff = "mid"
 type = "continuous"
 """
 # Each kind of analysis with most of its options, for the columns of `cohort`.
-EVERY_KIND = {
-    "accuracy": 'tests = ["a", "grade"]\ngoal = { sensitivity = 0.5 }',
-    "roc": 'tests = ["a", "grade"]\ninterval = "bootstrap"\n'
-    "partial = { specificity = [0.7, 1] }\nat_specificity = 0.8\n"
-    'at_sensitivity = 0.9\nmodels = ["binormal", "bilogistic", "lehmann", "logistic", "placement"]\ntransform = "log"',
-    "cutpoints": 'tests = ["a", "grade"]\ncost_ratio = 2\nmin_sensitivity = 0.9\n'
-    'min_specificity = 0.9\nchoose_by = ["youden", '
-    '"closest-topleft", "equal", "efficiency", "cost", "min-sensitivity", "min-specificity", '
-    '"smoothed", "binormal", "bilogistic", "lehmann"]',
-    "attainability": 'tests = "a"\nsensitivity = 0.6\nspecificity = 0.6',
-    "calibration": "thresholds = [0.2, 0.5]",
-    "compare": 'tests = ["a", "b", "c"]',
-    "regression": 'tests = "b"\ncovariates = "age"',
-    "association": 'tests = "a"',
-    "verification": 'tests = "a"',
-    "predictive_values": 'tests = "a"\nprevalence = [0.01, 0.3]',
-    "prevalence": 'tests = "a"\nperformance = { sensitivity = 0.9, specificity = 0.8, cases = 50, controls = 60 }',
-    "sample_size": 'aim = "precision"\nsensitivity = 0.9\nspecificity = 0.8\nhalf_width = 0.05\nprevalence = 0.3',
-}
+EVERY_KIND = {kind: (ROOT / "tests/kinds" / kind / "options.toml").read_text("utf-8") for kind in KINDS}
+
+
+def reads_data(kind):
+    return KINDS[kind].options.model_validate({"kind": kind, **tomllib.loads(EVERY_KIND[kind])}).uses_data
 
 
 def every_kind(kinds=EVERY_KIND, by="", **options):
     analyses = (
-        analysis(kind, EVERY_KIND[kind] + f'\nby = "{by}"' * bool(by and kind != "sample_size")) for kind in kinds
+        analysis(kind, EVERY_KIND[kind] + (f'by = "{by}"' if by and reads_data(kind) else "")) for kind in kinds
     )
     return spec(MARKERS + OTHER_TESTS + "".join(analyses), **options)

@@ -5,21 +5,18 @@ import runpy
 import shlex
 import shutil
 import textwrap
-from typing import get_args
 
 import pytest
 import typer
 
 import fourfold
 from fourfold import limits
-from fourfold.analyses import coverage, registry
 from fourfold.cli.commands import app
+from fourfold.kinds.computing import coverage
+from fourfold.kinds.registry import KINDS
 from fourfold.qualification.known_answers import case_folders
-from fourfold.report.sections import registry as sections
-from fourfold.report.view import View
 from fourfold.results.statistics import STATISTICS
-from fourfold.spec.study import AnyAnalysis
-from support import FDA_TABLE, ROOT, command, spec, write
+from support import BINARY, FDA_TABLE, ROOT, analysis, command, spec, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^ *```(\w+)(?: title="(.+?)")?\n(.*?)^ *```', re.DOTALL | re.MULTILINE)
@@ -62,24 +59,22 @@ def test_the_schedulers_commands_run(tmp_path):
     } == {0}
 
 
-def test_the_worked_example_of_a_new_analysis_works(small_study, monkeypatch):
-    from dataclasses import replace
-
-    from fourfold.inputs import Inputs
-    from fourfold.loading import load_study
-    from fourfold.study import compute
-
-    names = {}
-    exec("\n".join(textwrap.dedent(text) for _, _, text in BLOCK.findall(read("contributing.md"))), names)
-    monkeypatch.setitem(registry.KINDS, "positivity", registry.Kind(names["analyse"]))
-    loaded = load_study(small_study, inputs := Inputs(small_study.parent), {})
-    changed = loaded.spec.model_copy(
-        update={"analyses": (options := names["Positivity"](kind="positivity"),), "criteria": ()}
-    )
-    section = names["build"](
-        View(changed, compute(replace(loaded, spec=changed), inputs, {}, lambda *_: None), options)
-    )
-    assert section.tables[0].rows[0].cells[1].text.startswith("45/220")
+def test_the_worked_example_of_a_new_analysis_works(small_study, tmp_path):
+    """It is carried out on a copy of the source, which then runs a study."""
+    source = tmp_path / "source"
+    for folder in ("pipeline", "templates"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("cases"))
+    for _, name, text in BLOCK.findall(read("contributing.md")):
+        (source / name).parent.mkdir(exist_ok=True)
+        (source / name).write_text(text, "utf-8")
+    registry = source / "pipeline/fourfold/kinds/registry.py"
+    registry.write_text(registry.read_text("utf-8").replace("_FOLDERS = (", '_FOLDERS = ("positivity",'), "utf-8")
+    small_study.write_text(spec(BINARY + analysis("positivity"), 'count = "n"', reference=""), "utf-8")
+    done = command("run", small_study, "--format", "html", cwd=tmp_path, env={"PYTHONPATH": str(source / "pipeline")})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Positive results of x: 45/220" in done.stdout
+    page = (tmp_path / "output/study/report.html").read_text("utf-8")
+    assert all(part in page for part in ("x was positive in 20.5% (45/220;", "Share of positive results", "Wilson EB"))
 
 
 def test_the_references_are_those_that_the_code_writes():
@@ -95,9 +90,8 @@ def test_links_lead_somewhere():
 
 
 def test_every_kind_statistic_option_caution_and_limit_is_documented():
-    assert len(get_args(get_args(AnyAnalysis)[0])) == len(sections.KINDS)
     own_names = [name for name in STATISTICS if not re.search("[pn]pa", name)]
-    assert [name for name in [*sections.KINDS, *own_names] if f"`{name}`" not in read("methods.md")] == []
+    assert [name for name in [*KINDS, *own_names] if f"`{name}`" not in read("methods.md")] == []
     options = {
         option
         for one in typer.main.get_command(app).commands.values()

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 
 import fourfold
-from fourfold import pango
+from fourfold.writers import pango
 from support import BINARY, COMMAND, FDA_TABLE, ROOT, analysis, cohort, command, contents, criterion, score, spec, write
 
 
@@ -21,11 +21,13 @@ def imported(done):
 
 def test_help_imports_nothing_heavy_and_json_draws_nothing(tmp_path, small_study):
     timing = {"PYTHONPROFILEIMPORTTIME": "1"}
-    assert {"pandas", "scipy", "matplotlib", "weasyprint", "typer"} & imported(command("--help", env=timing)) == {
-        "typer"
-    }
+    assert {"pandas", "scipy", "matplotlib", "weasyprint", "jinja2", "pydantic", "typer"} & imported(
+        command("--help", env=timing)
+    ) == {"typer"}
     done = command("run", small_study, "--out", tmp_path / "run", "--format", "json", env=timing)
-    assert {"pandas", "matplotlib", "weasyprint", "jinja2", "statsmodels", "scipy.stats"} & imported(done) == {"pandas"}
+    assert {"pandas", "matplotlib", "weasyprint", "markdown_it", "statsmodels", "scipy.stats"} & imported(done) == {
+        "pandas"
+    }
     assert sorted(contents(tmp_path / "run")) == ["manifest.json", "results.csv", "results.json", "spec.toml"]
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import fourfold
 from fourfold.api import Job, execute
-from fourfold.report import citations, methods, participants
+from fourfold.report.parts import citations, participants
 from fourfold.spec.narrative import Narrative
 from pdf_reading import letters, page_texts
 from support import BINARY, FDA_TABLE, ROOT, analysis, cohort, contents, criterion, score, spec, write
@@ -162,8 +162,8 @@ def test_the_flow_diagram_adds_up():
 
 
 def test_every_citation_is_listed_and_every_listed_work_can_be_cited():
-    cited = {key for sentence in methods.SENTENCES.values() for key in re.findall(r" \[([a-z-]+)\]", sentence)}
-    assert cited | {"stard", "fda", "swets", "mcclish"} == set(citations.WORKS)
+    wording = "".join(path.read_text("utf-8") for path in (ROOT / "templates").rglob("*.html"))
+    assert set(re.findall(r"[\w)”] \[([a-z-]+)\]", wording)) - {"covariates", "narrative"} == set(citations.WORKS)
 
 
 def test_the_methods_say_what_ran_and_nothing_else(tmp_path):
@@ -206,44 +206,6 @@ def test_comparisons_name_their_direction_and_their_claim(tmp_path, goals, sente
 def test_results_beyond_the_range_are_drawn_as_such(tmp_path):
     html = page(tmp_path, spec(score(more="below_range = 'ND'")), "x,truth\nND,0\n1,0\n2,1\n3,1\n>9,1\n")
     assert (">below<" in html, ">above<" in html) == (True, True)
-
-
-def house_style(folder, name, text):
-    (folder / "house" / name).parent.mkdir(parents=True)
-    (folder / "house" / name).write_text(text)
-    return write(folder, spec(BINARY + "[report]\ntemplates = 'house'"), FDA_TABLE)
-
-
-def test_a_house_template_overrides_ours_by_name_and_can_extend_it(tmp_path):
-    path = house_style(
-        tmp_path,
-        "analyses/accuracy.html",
-        '{% extends "fourfold/analyses/accuracy.html" %}{% block question %}Ours?{% endblock %}',
-    )
-    assert "Ours?" in fourfold.run(path).to_html()
-
-
-@pytest.mark.parametrize(
-    "template",
-    [
-        "{{ spec.__class__.__mro__ }}",
-        "{{ spec.parse_file('data.csv') }}",
-        "{% include '../pyproject.toml' %}",
-        "{% if %}",
-        "{{ nothing }}",
-        "{{ doc.items.clear() }}",
-    ],
-)
-def test_a_house_template_is_sandboxed_and_its_faults_are_the_users_to_mend(tmp_path, template):
-    with pytest.raises(fourfold.InputError, match=r"sections/title\.html, line 1"):
-        fourfold.run(house_style(tmp_path, "sections/title.html", template), out=tmp_path / "run", formats="html")
-    assert not (tmp_path / "run").exists()
-
-
-def test_the_pdf_reads_nothing_from_the_disk(tmp_path):
-    path = house_style(tmp_path, "sections/title.html", f'<img src="{(tmp_path / "data.csv").as_uri()}" alt="">')
-    with pytest.warns(UserWarning, match="disallowed protocol"):
-        fourfold.run(path, out=tmp_path / "run", formats="pdf")
 
 
 def test_every_figure_fits_on_a_letter_page_however_many_tests_are_compared(tmp_path):

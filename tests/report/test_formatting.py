@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from fourfold.report import formatting, verdicts
+from fourfold.report import formatting
+from fourfold.report.parts import verdicts
 from fourfold.results.criteria import Outcome
 from fourfold.results.record import Record
 

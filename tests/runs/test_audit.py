@@ -228,6 +228,14 @@ def test_a_corrected_method_explains_an_old_interval_but_not_an_old_estimate(tmp
     assert (done.exit_code, "Recomputed accuracy, lr_negative, grade: estimate 0.1" in done.stdout) == (3, True)
 
 
+def test_every_change_in_a_run_of_release_1_0_is_explained():
+    done = invoke("verify", FIXTURES / "corrected-since-1.0/run")
+    assert (done.exit_code, done.stdout.splitlines()[-1]) == (0, "No other difference found.")
+    reasons = ("clustered data", "for verification", "readings", "equal areas", "chosen cutoff", "optimism")
+    headings = " ".join(line for line in done.stdout.splitlines() if line.startswith("Corrected since"))
+    assert [reason for reason in reasons if reason not in headings] == []
+
+
 def test_a_verdict_that_a_correction_turns_is_said_even_when_quiet(tmp_path):
     def as_the_first_release_had_it(results):
         results["provenance"]["versions"]["fourfold"], results["verdict"] = "1.0.0", "met"

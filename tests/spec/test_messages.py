@@ -65,7 +65,7 @@ CASES = [
     (TITLE, ["nothing to analyse"]),
     (spec(BINARY + criterion("sensitivty")), ['Did you mean "sensitivity"?']),
     (spec(BINARY + criterion(more="at_least = 80")), ["Write 0.8 for 80%"]),
-    (spec(BINARY + criterion(more="at_least = 0.8\ngroup = { site = 'A' }")), ["no record has", "site"]),
+    (spec(BINARY + criterion(more="at_least = 0.8\ngroup = { site = 'A' }")), ["is not given for", "site"]),
     (spec(BINARY + criterion(more="below = 0.05\ncheck = 'p_value'")), ["has no p_value"]),
     (spec(BINARY + criterion(more="at_least = 0.8\neach_group = true")), ["no subgroups"]),
     (spec(BINARY + score("y", more="column = 'x'\ncutoff = 1") + criterion()), ["several records", 'test = "y"']),

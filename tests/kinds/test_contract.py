@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import fourfold
-from fourfold.analyses.registry import KINDS
-from fourfold.report.sections import registry as sections
+from fourfold.kinds.registry import KINDS
 from fourfold.results.export import json_schema
 from fourfold.results.statistics import STATISTICS
 from support import EVERY_KIND, KEY, REFERENCE, ROOT, cohort, every_kind, results, visible_text, write
@@ -42,13 +41,27 @@ DATA = {
 }
 
 
-def test_the_registries_and_templates_cover_the_same_kinds():
-    assert (
-        set(KINDS)
-        == set(sections.KINDS)
-        == set(EVERY_KIND)
-        == {path.stem for path in (ROOT / "templates/analyses").iterdir()}
+def test_the_registry_the_folders_and_the_templates_hold_the_same_kinds():
+    assert set(KINDS) == {path.parent.name for path in (ROOT / "pipeline/fourfold/kinds").glob("*/options.py")}
+    assert set(KINDS) == {path.stem for path in (ROOT / "templates/analyses").iterdir()}
+
+
+def test_no_two_kinds_name_the_same_statistic_or_work():
+    for names in ([*kind.statistics] for kind in KINDS.values()), ([*kind.works] for kind in KINDS.values()):
+        declared = [name for own in names for name in own]
+        assert len(declared) == len(set(declared)) > 20
+
+
+def test_nothing_outside_a_kind_asks_which_kind_it_has():
+    package = ROOT / "pipeline/fourfold"
+    names, classes = "|".join(KINDS), "|".join(kind.options.__name__ for kind in KINDS.values())
+    asking = re.compile(
+        rf"""kind (?:[!=]=|in|not in) [(\[]?["'](?:{names})["']|isinstance\(.*\b(?:{classes})\b|kinds\.(?:{names})\b"""
     )
+    assert asking.search('if options.kind in ("roc", "compare"):')
+    outside = [path for path in package.rglob("*.py") if path.parent.name not in KINDS]
+    outside += [path for path in (ROOT / "templates").rglob("*.html") if path.parent.name != "analyses"]
+    assert [path.name for path in outside if asking.search(path.read_text("utf-8"))] == []
 
 
 @pytest.mark.parametrize("name", DATA)

@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pytest
 
-from support import EVERY_KIND, KEY, MARKERS, OTHER_TESTS, analysis, cohort, results, score, spec
+from support import EVERY_KIND, KEY, MARKERS, OTHER_TESTS, analysis, cohort, reads_data, results, score, spec
 
-KINDS = [kind for kind in EVERY_KIND if kind != "sample_size"]  # it reads no data
+KINDS = [kind for kind in EVERY_KIND if reads_data(kind)]
 FIGURES = ("estimate", "lower", "upper", "p_value")
 FRAME = cohort(240, seed=4)
 NEGATIVE = (FRAME["a"] < 10.5).to_numpy()
@@ -29,7 +29,7 @@ WITH_GREY_ZONE = TESTS.replace("cutoff = 10.5", "grey_zone = [10.2, 10.8]\nindet
 def study(frame, tests=TESTS, by="", **options):
     """A survey takes its accuracy from the same data, so that it meets the reference too."""
     kinds = EVERY_KIND | {"prevalence": "tests = 'a'\nperformance = 'main'"}
-    kinds["cutpoints"] += "\nprevalence = 0.2"
+    kinds["cutpoints"] += "prevalence = 0.2"
     kinds["regression"] = "tests = 'a'\ncovariates = 'age'"
     text = spec(tests + "".join(analysis(kind, f"{kinds[kind]}\n{by}") for kind in KINDS), **options)
     with TemporaryDirectory() as folder:
