@@ -1,10 +1,10 @@
 """Reading a study's data as far as its cohort, with no analysis."""
 
-from fourfold.inputs import Inputs
 from fourfold.intake.assembly import assemble
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import read_dataset
-from fourfold.loading import load_study
+from fourfold.sources.inputs import Inputs
+from fourfold.sources.loading import load_study
 from support import write
 
 _STATUSES = "-+?x.m"  # negative, positive, indeterminate, invalid, missing, measured

@@ -10,8 +10,8 @@ import pytest
 import typer
 
 import fourfold
-from fourfold import limits
 from fourfold.cli.commands import app
+from fourfold.common import limits
 from fourfold.kinds.computing import coverage
 from fourfold.kinds.registry import KINDS
 from fourfold.qualification.known_answers import case_folders

@@ -8,9 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fourfold.common.text import quote
 from fourfold.errors import InputError, Problem, refusal
-from fourfold.inputs import Inputs
-from fourfold.loading import Loaded, load_study
 from fourfold.report import stard
 from fourfold.report.view import Study
 from fourfold.results import export
@@ -18,7 +17,9 @@ from fourfold.results.study_results import StudyResults
 from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
 from fourfold.runs.publish import Published, publish
-from fourfold.text import quote
+from fourfold.sources.inputs import Inputs
+from fourfold.sources.loading import Loaded, load_study
+from fourfold.spec.syntax import as_toml
 from fourfold.writers import formats as known_formats
 from fourfold.writers.render import Rendered, render
 
@@ -78,7 +79,10 @@ class Results:
 
 @dataclass(frozen=True)
 class Job:
-    """One spec, and where its outputs go. `named_after_spec` says that the user did not name the run folder."""
+    """One spec, and where its outputs go. `named_after_spec` says that the user did not name the run folder.
+
+    `source` is the text of a spec that is in no file.
+    """
 
     spec: Path
     out: Path | None = None
@@ -90,6 +94,7 @@ class Job:
     command: Sequence[str] = ("fourfold.run",)
     resample: bool = True
     named_after_spec: bool = False
+    source: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +153,8 @@ def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer =
     if job.out:
         check_target(job.out, job.archive)
     inputs = Inputs(job.spec.parent)
+    if job.source is not None:
+        inputs.hold(job.spec.name, job.source)
     done = _analyse(job, inputs, progress)
     if job.out is None:
         return done
@@ -183,20 +190,21 @@ def write(job: Job, done: Done) -> Published:
 
 
 def run(
-    spec: Location,
+    spec: Location | Mapping[str, Any],
     data: Mapping[str, "Location | pd.DataFrame"] | None = None,
     out: Location | None = None,
     *,
     formats: str | Iterable[str] | None = None,
 ) -> Results:
-    """Run the study in the TOML file `spec`.
+    """Run the study in `spec`: a TOML file, or a dictionary whose paths are relative to the working folder.
 
     `data` gives datasets by name, each a DataFrame or a path, in place of those in the spec. With `out`, the run folder
     is written there, in `formats` (by default all but PNG); without it, nothing is written.
 
     Raises InputError if the spec or the data are wrong, and MachineError if the files cannot be made or written.
     """
-    job = Job(Path(spec), None if out is None else Path(out), known_formats.parse(formats), data or {})
+    path, source = (manifest.SPEC_COPY, as_toml(spec).encode()) if isinstance(spec, Mapping) else (spec, None)
+    job = Job(Path(path), None if out is None else Path(out), known_formats.parse(formats), data or {}, source=source)
     done = execute(job)
     if job.out and (notices := write(job, done).notices):
         warnings.warn("\n".join(notices), stacklevel=2)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from fourfold.common.text import quote
 from fourfold.errors import Problems, refusal
-from fourfold.inputs import Inputs, sha256
 from fourfold.intake.assembly import Intake, assemble
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import read_dataset
@@ -15,13 +15,13 @@ from fourfold.kinds.computing.cautions import general_cautions
 from fourfold.kinds.computing.design import shared_subjects
 from fourfold.kinds.computing.running import run_analysis
 from fourfold.kinds.computing.task import Progress
-from fourfold.loading import Loaded
 from fourfold.results.criteria import judge
 from fourfold.results.record import Findings
 from fourfold.results.study_results import FORMAT, Flow, InputDigest, Provenance, StudyResults
+from fourfold.sources.inputs import Inputs, sha256
+from fourfold.sources.loading import Loaded
 from fourfold.spec.measures import ChosenCutoff
 from fourfold.spec.study import Spec
-from fourfold.text import quote
 from fourfold.version import library_versions
 
 

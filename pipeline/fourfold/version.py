@@ -1,9 +1,20 @@
 __version__ = "1.1.0"
 
 _LIBRARIES = (
-    "numpy", "scipy", "pandas", "pandera", "pyarrow", "statsmodels", "pydantic", "python-calamine", "jinja2",
-    "markdown-it-py", "matplotlib", "weasyprint", "xlsxwriter",
-)  # fmt: skip
+    "numpy",
+    "scipy",
+    "pandas",
+    "pandera",
+    "pyarrow",
+    "statsmodels",
+    "pydantic",
+    "python-calamine",
+    "jinja2",
+    "markdown-it-py",
+    "matplotlib",
+    "weasyprint",
+    "xlsxwriter",
+)
 
 
 def library_versions() -> dict[str, str]:

@@ -6,6 +6,7 @@ import select
 import signal
 import subprocess
 import sys
+import tomllib
 
 import jsonschema
 import pytest
@@ -165,3 +166,9 @@ def test_the_python_interface(small_study):
     assert fourfold.__all__ == ["InputError", "MachineError", "Results", "__version__", "run"]
     with pytest.raises(fourfold.InputError, match="neither a pandas DataFrame nor a path"):
         fourfold.run(small_study, {"main": [1, 2]})
+
+
+def test_init_takes_the_reference_that_is_named(tmp_path):
+    (tmp_path / "data.csv").write_text("culture,kit\n" + "pos,pos\nneg,neg\npos,neg\n" * 5)
+    drafted = command("init", "data.csv", "--reference", "kit", cwd=tmp_path)
+    assert tomllib.loads(drafted.stdout)["reference"]["column"] == "kit"

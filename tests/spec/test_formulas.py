@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from fourfold import InputError, limits
+from fourfold import InputError
+from fourfold.common import limits
 from fourfold.spec.load import load
 from support import BINARY, analysis, score, spec
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from fourfold import InputError
-from fourfold.inputs import Inputs
-from fourfold.loading import load_study
+from fourfold.common.text import nearest
+from fourfold.sources.inputs import Inputs
+from fourfold.sources.loading import load_study
 from fourfold.spec.load import load
 from fourfold.spec.syntax import as_toml
-from fourfold.text import nearest
 from support import FDA_TABLE, refusal, score, spec
 
 PLAIN = spec(score(more='cutoff = 1.5\nlabel = "Ann’s test"'))

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from fourfold import limits
 from fourfold.audit.records import additions, compare, shown
+from fourfold.common import limits
 from fourfold.errors import refusal
-from fourfold.inputs import read_file
 from fourfold.results.export import plain
 from fourfold.results.stored import StoredResults, key_of
 from fourfold.runs import manifest
 from fourfold.runs.journal import is_interrupted
+from fourfold.sources.inputs import read_file
 from fourfold.spec.load import decode_text
 
 _ROUNDING = 1e-12

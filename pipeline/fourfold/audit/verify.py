@@ -7,9 +7,8 @@ from pathlib import Path
 
 from fourfold.audit import records
 from fourfold.audit.litter import is_litter
+from fourfold.common.text import counted, listed
 from fourfold.errors import InputError, refusal
-from fourfold.inputs import Inputs
-from fourfold.loading import Loaded
 from fourfold.results.stored import StoredResults
 from fourfold.results.study_results import StudyResults
 from fourfold.runs import disk, manifest
@@ -17,8 +16,9 @@ from fourfold.runs.archive import INPUTS
 from fourfold.runs.folder import leftovers
 from fourfold.runs.journal import is_interrupted
 from fourfold.runs.manifest import Manifest, StoredInput
+from fourfold.sources.inputs import Inputs
+from fourfold.sources.loading import Loaded
 from fourfold.spec.load import decode_text, load
-from fourfold.text import counted, listed
 from fourfold.version import library_versions
 
 # Relative. Even the same libraries round differently on another processor.

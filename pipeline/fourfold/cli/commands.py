@@ -11,8 +11,8 @@ import typer
 
 from fourfold.cli import terminal
 from fourfold.cli.outcome import DONE, INTERRUPTED, NOT_MET, Outcome, attempt
+from fourfold.common.text import quote
 from fourfold.errors import refusal
-from fourfold.text import quote
 from fourfold.version import __version__
 from fourfold.writers import formats
 
@@ -132,13 +132,16 @@ def init(
     header_row: Annotated[
         int | None, typer.Option(min=1, help="The row of column names, if the wrong one is taken.")
     ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of the reference standard.")
+    ] = None,
 ) -> None:
     """Draft a commented spec from a data file."""
 
     def work() -> Outcome:
         from fourfold.drafting.draft import save_draft
 
-        path, text = save_draft(data, out, sheet, header_row)
+        path, text = save_draft(data, out, sheet, header_row, reference)
         steps = [
             f"Saved as {path}. Open it, settle each line marked CONFIRM, and then:",
             f"    fourfold check {quote(path)}",

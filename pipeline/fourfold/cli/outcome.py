@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fourfold.common.text import counted
 from fourfold.errors import InputError, MachineError
-from fourfold.text import counted
 
 DONE, FAULT, WRONG_INPUT, NOT_MET, INTERRUPTED = 0, 1, 2, 3, 130
 _MOST_PROBLEMS = 60
@@ -52,7 +52,7 @@ def attempt(work: Callable[[], Outcome]) -> Outcome:
         return work()
     except InputError as error:
         problems = [f"{problem}\n" for problem in error.problems[:_MOST_PROBLEMS]]
-        more = f" (the first {_MOST_PROBLEMS} are shown)" * (len(error.problems) > _MOST_PROBLEMS)
+        more = f" (the first {_MOST_PROBLEMS} are shown)" if len(error.problems) > _MOST_PROBLEMS else ""
         closing = f"{counted(len(error.problems), 'problem')} to mend{more}. Nothing was written."
         return Outcome(WRONG_INPUT, errors=[*problems, closing], summary=counted(len(error.problems), "problem"))
     except (MachineError, MemoryError, OSError) as error:

@@ -30,12 +30,8 @@ def _draw(listing: Listing) -> None:
     for header in listing.headers:
         table.add_column(Text(_safe(header)), overflow="fold")
     for row in listing.rows:
-        table.add_row(
-            *(
-                Text(_safe(cell), {"Met": "green", "Not met": "bold red"}.get(cell, "bold" * (len(row) == 1)))
-                for cell in row
-            )
-        )
+        usual = "bold" if len(row) == 1 else ""
+        table.add_row(*(Text(_safe(cell), {"Met": "green", "Not met": "bold red"}.get(cell, usual)) for cell in row))
     Console().print(table)
 
 

@@ -16,8 +16,8 @@ from fourfold.writers.formats import DRAWN
 
 if TYPE_CHECKING:
     from fourfold.api import Renderer
-    from fourfold.loading import Loaded
     from fourfold.results.study_results import StudyResults
+    from fourfold.sources.loading import Loaded
     from fourfold.writers.render import Rendered
 
 KILLED = "A worker process was killed, perhaps for want of memory."

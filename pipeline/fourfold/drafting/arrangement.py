@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from fourfold.common.text import fold
 from fourfold.drafting import vocabulary as words
 from fourfold.drafting.profiles import MOST_LEVELS, TESTS, Profile, classify, profiles_of
 from fourfold.intake.table import TextTable
-from fourfold.text import fold
 
 _NAMES_A_TEST = r"(target|detector|assay|analyte|gene|test|marker)( ?name)?|fluor"
 _HOLDS_A_VALUE = r"c[tqpт]( ?value)?|crt|result|value"

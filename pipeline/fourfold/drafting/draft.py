@@ -5,18 +5,18 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import fold, listed
 from fourfold.drafting import lines
 from fourfold.drafting.arrangement import arrange
 from fourfold.drafting.profiles import TESTS, Profile
 from fourfold.drafting.reference import candidates, choose_reference
 from fourfold.drafting.tables import tables_by_likelihood
 from fourfold.errors import InputError, Problem, refusal
-from fourfold.inputs import printable, read_file
 from fourfold.intake.table import TextTable
 from fourfold.runs import disk
+from fourfold.sources.inputs import printable, read_file
 from fourfold.spec.datasets import Source
-from fourfold.text import fold, listed
 
 
 def _table_names(profiles: Sequence[Profile]) -> dict[str, str]:

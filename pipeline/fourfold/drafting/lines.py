@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator, Sequence
 
+from fourfold.common.text import fold, listed
 from fourfold.drafting.arrangement import Arrangement
 from fourfold.drafting.profiles import Profile, direction
 from fourfold.intake.table import TextTable
 from fourfold.intake.values.column import USUALLY_MISSING
-from fourfold.loading import UNCONFIRMED
-from fourfold.text import fold, listed
+from fourfold.sources.loading import UNCONFIRMED
 
 _TOKEN_KEYS = ("positive", "negative", "indeterminate", "levels", "below_range", "above_range", "invalid")
 

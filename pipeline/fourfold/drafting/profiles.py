@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fourfold.common.text import fold, tidy
 from fourfold.drafting import vocabulary as words
 from fourfold.intake.checking import codes
 from fourfold.intake.table import Mask, TextTable
@@ -15,7 +16,6 @@ from fourfold.intake.values.numbers import Numbers
 from fourfold.intake.values.piece import Piece
 from fourfold.spec.datasets import Dataset
 from fourfold.stats.estimate import Floats, Ints
-from fourfold.text import fold, tidy
 
 MOST_LEVELS = 12
 TESTS = ("binary", "continuous", "ordinal")

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from fourfold.common.text import fold, hint, quote
 from fourfold.drafting import vocabulary as words
 from fourfold.drafting.profiles import MOST_LEVELS, TESTS, Profile
 from fourfold.errors import refusal
-from fourfold.text import fold, hint, quote
 
 _SAYS_SO = r"ref(erence)?|gold|truth|true"
 _USUAL_STANDARDS = r"diagnosis|dx|biopsy|histology|histopathology|pathology|(rt|q)?pcr|culture|naat"

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from fourfold.common.text import fold
 from fourfold.drafting.profiles import TESTS, profiles_of
 from fourfold.errors import InputError
 from fourfold.intake.readers.decoding import decode
@@ -16,7 +17,6 @@ from fourfold.intake.readers.sections import sections_of
 from fourfold.intake.readers.workbooks import Workbook
 from fourfold.intake.table import TextTable
 from fourfold.spec.datasets import Source
-from fourfold.text import fold
 
 _ROWS_JUDGED = 500
 _RAW_READINGS = r"cycle( ?number)?|rn|delta rn|temperature|fluorescence|derivative|reading"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from fourfold.text import fold
+from fourfold.common.text import fold
 
 RESULTS = {
     "positive": (

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fourfold.common.text import listed, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake import summary
 from fourfold.intake.checking import covariates, recency
@@ -30,7 +31,6 @@ from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.measures import Covariate
 from fourfold.spec.study import Spec
 from fourfold.stats.estimate import Ints
-from fourfold.text import listed, quote
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from fourfold.common.text import Token, fold, token_key
 from fourfold.intake.readers.header import Wanted
 from fourfold.spec.datasets import Dataset, RecentDays, Source
 from fourfold.spec.derived import DerivedColumns, columns_in
@@ -13,7 +14,6 @@ from fourfold.spec.measures import TOKEN_KEYS, Covariate, Measure, Reference
 from fourfold.spec.preparation import columns_named
 from fourfold.spec.repeats import RETESTS, VOTES
 from fourfold.spec.study import Spec
-from fourfold.text import Token, fold, token_key
 
 # In place of a value of `repeats`: a subject may have several rows, but they must say the same.
 AGREE = "agree"

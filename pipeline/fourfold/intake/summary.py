@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fourfold.common.text import tidy
 from fourfold.intake.checking.measurements import Interpretation, MeasuredRange
 from fourfold.intake.cohort import INVALID, MISSING, NEGATIVE, POSITIVE, STATUS_NAMES, Characteristics, Cohort
 from fourfold.intake.needs import Needs
@@ -18,7 +19,6 @@ from fourfold.spec.measures import Measure
 from fourfold.spec.study import Spec
 from fourfold.stats.estimate import Floats, Ints
 from fourfold.stats.tally import Sample
-from fourfold.text import tidy
 
 _MOST_TOKENS = 8
 _SHOWN_ORDER = (POSITIVE, NEGATIVE, *range(2, len(STATUS_NAMES)))

@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import fold, listed, quote
 from fourfold.errors import Problem, refusal
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Source
 from fourfold.stats.estimate import Ints
-from fourfold.text import fold, listed, quote
 
 MOST_SHOWN = 5
 # Stands in a cell that has no value for a reason, such as an error. It is blank, but unlike "" it is never a token.

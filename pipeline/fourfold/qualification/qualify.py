@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from fourfold.inputs import sha256
 from fourfold.kinds.registry import KINDS
 from fourfold.qualification.known_answers import CASES, Case, Check, Value, case_folders, run_case
 from fourfold.report.document import for_medium
@@ -20,6 +19,7 @@ from fourfold.results.export import plain
 from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
 from fourfold.runs.publish import publish
+from fourfold.sources.inputs import sha256
 from fourfold.version import library_versions
 
 

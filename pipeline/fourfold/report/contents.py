@@ -14,6 +14,8 @@ from fourfold.report.outline import Outline
 from fourfold.report.parts import appendices, methods, participants, study_text, summary, verdicts
 from fourfold.report.parts.citations import Bibliography
 from fourfold.report.view import Study, View
+from fourfold.results.cohort_summary import DatasetSummary
+from fourfold.spec.datasets import Dataset
 
 # A table of several pages would part the question from its conclusion, so it goes to an appendix.
 _MOST_ROWS_IN_TEXT = 60
@@ -80,6 +82,7 @@ class Contents:
         """The headings that would have nothing under them."""
         content: dict[str, object] = {section: self.items_in(section) for section in _WITH_ROWS}
         content |= {
+            "preparation": self.prepared,
             "participants": self.results.datasets,
             "test-results": self.results.datasets,
             "criteria": self.criteria_tables,
@@ -91,6 +94,16 @@ class Contents:
             "listing": self.listing_tables,
         }
         return {anchor for anchor, held in content.items() if not held}
+
+    @property
+    def prepared(self) -> list[DatasetSummary]:
+        """The datasets that were more than read."""
+
+        def steps(found: DatasetSummary, declared: Dataset) -> list[object]:
+            shapes = [declared.split_count, declared.source, *(join.on for join in declared.join)]
+            return [*shapes, *declared.exclude, *found.derived, *(one.repeated for one in found.repeats)]
+
+        return [one for one in self.results.datasets if any(steps(one, self.spec.datasets[one.name]))]
 
     @property
     def every_table(self) -> list[Table]:

@@ -11,12 +11,12 @@ from typing import Literal, TypeVar
 
 from markupsafe import Markup
 
-from fourfold.loading import Logo
 from fourfold.report.contents import Contents
 from fourfold.report.model.figure import Figure
 from fourfold.report.model.table import Table
 from fourfold.report.templating import data_url
 from fourfold.report.view import Study
+from fourfold.sources.loading import Logo
 
 Medium = Literal["screen", "print"]
 _Part = TypeVar("_Part", Table, Figure)

@@ -25,11 +25,11 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 from pydantic import BaseModel
 
+from fourfold.common.text import counted, listed
 from fourfold.errors import refusal
-from fourfold.loading import packaged_templates
 from fourfold.report import formatting
 from fourfold.results.statistics import STATISTICS
-from fourfold.text import counted, listed
+from fourfold.sources.loading import packaged_templates
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from fourfold.common.text import fold
 from fourfold.kinds.kind import Kind
 from fourfold.kinds.registry import KINDS
 from fourfold.report import formatting
@@ -19,7 +20,6 @@ from fourfold.results.study_results import StudyResults
 from fourfold.spec.analysis import Analysis, agreement_name
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.study import Spec
-from fourfold.text import fold
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
 MOST_SENTENCES = 4
@@ -74,6 +74,11 @@ class Study:
         return STATISTICS[self.named(statistic)].label
 
     @property
+    def pair(self) -> tuple[str, ...]:
+        """Sensitivity and specificity; of a panel of known samples, only the one that it can show."""
+        return {"positive": PAIR[:1], "negative": PAIR[1:], None: PAIR}[self.spec.known_result]
+
+    @property
     def reference_word(self) -> str:
         return self._common_terms["reference"]
 
@@ -100,7 +105,7 @@ class Study:
     def subset_of(self, analysis: str) -> str:
         """The part of its dataset that an analysis keeps to; nothing if it takes all."""
         options = self.spec.analysis(analysis)
-        return self.wording("common")("subset", options=options) if options.window else ""
+        return self.wording("common")("subset", options=options) if any(options.restriction) else ""
 
     def in_subset(self, analysis: str) -> str:
         subset = self.subset_of(analysis)
@@ -111,7 +116,7 @@ class Study:
         if not (record.test and record.dataset):
             return record
         correction = self.spec.correction_of(record.test, record.dataset)
-        if correction is None or self.subset_of(correction.name) != self.subset_of(record.analysis):
+        if correction is None or correction.restriction != self.spec.analysis(record.analysis).restriction:
             return record
         view = self.view_of(correction.name)
         found = view.find(record.statistic, record.test, record.group)
@@ -258,8 +263,8 @@ class View(Study, Generic[Options]):
     @cached_property
     def on_same_subjects(self) -> "list[View[Analysis]]":
         """The analyses of the same datasets and subset, this one among them."""
-        own = self.datasets, self.subset_of(self.options.name)
-        return [view for view in self.views if (view.datasets, self.subset_of(view.options.name)) == own]
+        own = self.datasets, self.options.restriction
+        return [view for view in self.views if (view.datasets, view.options.restriction) == own]
 
     @property
     def confidence(self) -> float:

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fourfold.common.notes import DISAGREE, SMALL_EXPECTED, SMALL_FOR_Z
+from fourfold.common.text import Token, category_key, hint, listed, quote
 from fourfold.errors import InputError, Problems, refusal
 from fourfold.results.record import MISSING_GROUP, Caution, Record, Where
 from fourfold.results.statistics import STATISTICS
 from fourfold.spec.analysis import agreement_name
 from fourfold.spec.messages import Locator
 from fourfold.spec.study import AcceptanceCriterion, Spec
-from fourfold.text import Token, category_key, hint, listed, quote
 
 _RELATIONS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
 _NEED_NO_REFERENCE = ("invalid_rate", "indeterminate_rate")

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from fourfold.inputs import sha256
 from fourfold.results.cohort_summary import WindowDates
 from fourfold.results.criteria import Outcome
 from fourfold.results.stored import StoredResults
+from fourfold.sources.inputs import sha256
 
 _MOST_GROUPS_NAMED = 5
 

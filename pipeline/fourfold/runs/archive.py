@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import counted, listed, quote
 from fourfold.errors import refusal
-from fourfold.inputs import read_file, sha256
 from fourfold.results.history import ArchivedRun, Summary, summarise
 from fourfold.results.shrinkage import shrinkages
 from fourfold.results.stored import parse_results
@@ -19,7 +19,7 @@ from fourfold.runs import catalogue, disk, identity, locks, manifest
 from fourfold.runs.catalogue import Entry
 from fourfold.runs.folder import ARCHIVE_MARK
 from fourfold.runs.replacement import Content, Replacement, replacing, settle
-from fourfold.text import counted, listed, quote
+from fourfold.sources.inputs import read_file, sha256
 
 INPUTS, _REPEATS, _INDEX = "inputs", "repeats", "index.html"
 _OUR_INDEX = b'<meta name="generator" content="fourfold">'

@@ -13,10 +13,10 @@ from pathlib import Path
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from fourfold.errors import InputError
-from fourfold.inputs import sha256
 from fourfold.results.history import ArchivedRun, summarise
 from fourfold.runs import disk, identity, manifest
 from fourfold.runs.identity import Identity
+from fourfold.sources.inputs import sha256
 
 NAME = ".fourfold-catalogue"
 # Raise this when an entry changes in form or meaning, and older catalogues are made afresh.

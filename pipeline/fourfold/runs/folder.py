@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from fourfold.common.text import listed, quote
 from fourfold.errors import InputError, refusal
 from fourfold.runs import disk, identity, locks, manifest
 from fourfold.runs.replacement import Replacement, replacing, settle
-from fourfold.text import listed, quote
 
 ARCHIVE_MARK = ".fourfold-archive"
 _OWN_FOLDER = "Give the run a folder of its own, as in --out output/my-study."

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from fourfold.common.text import quote
 from fourfold.errors import MachineError, refusal
 from fourfold.runs import disk
-from fourfold.text import quote
 
 LOCK_FILE = ".fourfold-lock"
 _VARIABLE, _USUAL_SECONDS = "FOURFOLD_LOCK_SECONDS", 120

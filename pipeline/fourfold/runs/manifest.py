@@ -13,8 +13,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from fourfold.errors import refusal
-from fourfold.inputs import InputFile, Role, read_file, sha256
 from fourfold.results.stored import StoredResults, parse_results
+from fourfold.sources.inputs import InputFile, Role, read_file, sha256
 
 NAME, SPEC_COPY, RESULTS, FORMAT = "manifest.json", "spec.toml", "results.json", 1
 

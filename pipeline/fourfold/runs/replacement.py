@@ -13,9 +13,9 @@ from itertools import count
 from pathlib import Path
 
 from fourfold.errors import MachineError
-from fourfold.inputs import sha256
 from fourfold.runs import disk
 from fourfold.runs.journal import STAGING, SWAPPING, TEMPORARY, Change, Journal, is_interrupted, read_journal
+from fourfold.sources.inputs import sha256
 
 # A file's bytes, or the files of a whole new folder.
 Content = bytes | Mapping[str, bytes]

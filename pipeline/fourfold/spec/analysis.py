@@ -110,6 +110,11 @@ class Analysis(Table):
         """Objections that arise from other tables. Every name in the spec is known to be sound."""
         return iter(())
 
+    @property
+    def restriction(self) -> tuple[object, ...]:
+        """What keeps it to a part of its dataset."""
+        return self.where, self.window
+
     def objections(self) -> Iterator[Objection]:
         yield from self.no_repeats("tests", "by")
         if self.subset:

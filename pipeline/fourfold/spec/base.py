@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
 from pydantic_core import PydanticCustomError
 
-from fourfold import text
+from fourfold.common import text
 from fourfold.spec.formulas.parser import parse
 from fourfold.spec.formulas.tree import FormulaError
 

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
+from fourfold.common.text import fold, hint, listed, quote
 from fourfold.spec import preparation
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.derived import DerivedColumns
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.study import Spec
-from fourfold.text import fold, hint, listed, quote
 
 Location = tuple[str | int, ...]
 Finding = tuple[Location, str, str]

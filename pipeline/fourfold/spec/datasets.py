@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
+from fourfold.common.text import fold, quote
 from fourfold.spec.base import (
     Count,
     Flag,
@@ -25,7 +26,6 @@ from fourfold.spec.base import (
 from fourfold.spec.derived import columns_in
 from fourfold.spec.measures import value_or_table
 from fourfold.spec.repeats import Repeats
-from fourfold.text import fold, quote
 
 Sampling = Literal["consecutive", "random", "convenience", "case-control"]
 EVERY_SHEET = "*"

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
 
+from fourfold.common.text import fold, quote, token_key
 from fourfold.spec.base import Formula, Many, Objection, Table, Text, Token, key, required
 from fourfold.spec.formulas.kinds import Kind, kind_of
 from fourfold.spec.formulas.parser import parse
-from fourfold.text import fold, quote, token_key
 
 
 def columns_in(*formulas: str) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from pydantic import ValidationError
 
+from fourfold.common.text import hint, quote
 from fourfold.errors import InputError, refusal
 from fourfold.kinds.registry import KINDS
 from fourfold.spec import checks, preparation
@@ -14,7 +15,6 @@ from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
 from fourfold.spec.study import Spec
 from fourfold.spec.syntax import parse_toml
-from fourfold.text import hint, quote
 
 
 def decode_text(content: bytes, file: str) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Tag, model_validator
 
+from fourfold.common.text import category_key, hint, quote, token_key
 from fourfold.spec.base import (
     Flag,
     Many,
@@ -18,7 +19,6 @@ from fourfold.spec.base import (
     unquoted,
 )
 from fourfold.spec.repeats import SUMMARIES, VOTES, OwnRepeats
-from fourfold.text import category_key, hint, quote, token_key
 
 Period = Literal["week", "month", "quarter", "year"]
 Handling = Literal["exclude", "positive", "negative", "wrong"]

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pydantic_core import ErrorDetails
 
+from fourfold.common.text import hint, nearest, quote
 from fourfold.errors import Problem
 from fourfold.spec.checks import Finding, Location
 from fourfold.spec.schema import keys_at
-from fourfold.text import hint, nearest, quote
 
 _EXPECTED = {
     "string_type": "a text in quotes",

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from graphlib import CycleError
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import fold, listed, quote
 from fourfold.spec.derived import DerivedColumns, columns_in
 from fourfold.spec.formulas.kinds import Kind, kind_of, require
 from fourfold.spec.formulas.parser import parse, too_deep
 from fourfold.spec.formulas.tree import FormulaError, Name, Node
 from fourfold.spec.repeats import VOTES
 from fourfold.spec.study import Spec
-from fourfold.text import fold, listed, quote
 
 Location = tuple[str | int, ...]
 Finding = tuple[Location, str, str]

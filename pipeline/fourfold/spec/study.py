@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, Strict
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.kinds.registry import KINDS
 from fourfold.spec.analysis import Analysis, ProportionInterval
 from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table, Text, Token, Whole, key, required
@@ -90,6 +90,11 @@ class Spec(Table):
     criteria: Many[AcceptanceCriterion] = key("The acceptance criteria", ())
     narrative: Narrative = key("The author's text", Narrative.model_construct())
     report: ReportOptions = key("The report's appearance", ReportOptions.model_construct())
+
+    @property
+    def known_result(self) -> str | None:
+        """The reference result of every sample, in a panel of known samples."""
+        return self.reference.always if self.reference else None
 
     @property
     def against_comparator(self) -> bool:

@@ -7,8 +7,8 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from fourfold.common.text import quote
 from fourfold.errors import refusal
-from fourfold.text import quote
 
 _FENCE = re.compile(r"\s*(```|~~~)\w*\s*")
 _ODD_SPACES = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000"

@@ -18,6 +18,8 @@ MOST_PERMUTATIONS, FEWEST_PERMUTATIONS = 3999, 199
 # Subjects times permutations, which bounds the time; and the same for one batch, which bounds the memory.
 _WORK, _BATCH = 20_000_000, 100_000
 _MOST_PERMUTED_SUBJECTS = 2_000_000
+# Near 1 an area is skewed, and the chi-square needs larger groups.
+_HIGH_AREA, _ENOUGH_AT_A_HIGH_AREA = 0.85, 30
 
 
 def _statistic(areas: Floats, case_squares: Floats, control_squares: Floats, n1: Ints, n0: Ints) -> Floats:
@@ -85,9 +87,11 @@ def test(groups: Sequence[Tally], seed: np.random.SeedSequence | None) -> Estima
     if case_squares + control_squares < 1e-20 and np.ptp(areas) > 0:
         return not_estimable("A difference between the estimates has no variance, so the test is undefined.")
     statistic = float(_statistic(areas, np.array([case_squares]), np.array([control_squares]), n1, n0)[0])
-    if min(n1.min(), n0.min()) >= SMALL_GROUP:
-        return chi_square_test(statistic, len(groups) - 1, "pooled-placements")
-    if seed is None or n1.sum() + n0.sum() > _MOST_PERMUTED_SUBJECTS:
+    smallest = min(n1.min(), n0.min())
+    enough = _ENOUGH_AT_A_HIGH_AREA if abs(areas.mean() - 0.5) >= _HIGH_AREA - 0.5 else SMALL_GROUP
+    if smallest < enough and seed is not None and n1.sum() + n0.sum() <= _MOST_PERMUTED_SUBJECTS:
+        p = _permutation_p(groups, statistic, seed)
+        return Estimate(test_statistic=statistic, p_value=p, p_sides=2, method="pooled-placements; permutation")
+    if smallest < SMALL_GROUP:
         return not_estimable(f"The test needs {SMALL_GROUP} subjects on each side of the reference, in every group.")
-    p = _permutation_p(groups, statistic, seed)
-    return Estimate(test_statistic=statistic, p_value=p, p_sides=2, method="pooled-placements; permutation")
+    return chi_square_test(statistic, len(groups) - 1, "pooled-placements")

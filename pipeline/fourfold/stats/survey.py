@@ -33,6 +33,10 @@ def survey_npv(point: Any) -> Any:
     return (1 - rogan_gladen(point)) * point[2] / (1 - point[0])
 
 
+# With two cases, Lang and Reiczigel's interval was measured to cover only 92%.
+_FEWEST_VALIDATED = 3
+
+
 @dataclass(frozen=True)
 class Survey:
     """A share positive among `surveyed`, by a test whose accuracy is known exactly if the other sizes are infinite."""
@@ -128,7 +132,10 @@ class Survey:
         result = result.within(
             clip(lower), clip(upper), "wilson-transformed" if method == "wilson" else method, confidence
         )
-        if lower < upper and (upper <= 0 or lower >= 1):
+        if method == "lang-reiczigel" and min(self.cases, self.controls) < _FEWEST_VALIDATED:
+            note = f"No interval is given: the accuracy rests on fewer than {_FEWEST_VALIDATED} subjects on one side."
+            result = Estimate(self.prevalence, se=se, method="rogan-gladen", note=note)
+        elif lower < upper and (upper <= 0 or lower >= 1):
             result = replace(
                 result, note="No interval is given: the survey contradicts the stated accuracy of the test."
             )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from fourfold.common.text import hint, quote
 from fourfold.errors import refusal
-from fourfold.text import hint, quote
 
 DEFAULT = ("html", "pdf", "json", "xlsx", "svg")
 DRAWN = frozenset({"html", "pdf", "svg", "png"})

@@ -120,7 +120,9 @@ def _reworded(messages: list[str]) -> list[str]:
         f"While making the PDF: {message[:300]}" for message in dict.fromkeys(messages) if ".notdef" not in message
     ]
     advice = "so the PDF shows a box there and is not valid PDF/A. Install a font that has it, or change the text."
-    return others + [f"No font on this machine has the character {', '.join(lacking[:12])}, {advice}"] * bool(lacking)
+    if lacking:
+        others.append(f"No font on this machine has the character {', '.join(lacking[:12])}, {advice}")
+    return others
 
 
 def _with_good_line_breaks(page: str) -> str:

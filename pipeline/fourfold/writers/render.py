@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from fourfold.loading import Loaded
 from fourfold.report.document import Document
 from fourfold.report.model.figure import Figure
 from fourfold.report.templating import Templates
 from fourfold.report.view import Study
 from fourfold.results.study_results import StudyResults
+from fourfold.sources.loading import Loaded
 from fourfold.writers import html
 from fourfold.writers.formats import DRAWN
 

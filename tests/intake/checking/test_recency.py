@@ -4,8 +4,8 @@ import datetime
 
 import pytest
 
-from fourfold.inputs import Inputs
-from fourfold.loading import load_study
+from fourfold.sources.inputs import Inputs
+from fourfold.sources.loading import load_study
 from fourfold.study import compute
 from preparing import intake
 from support import BINARY, analysis, refusal, results, spec

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from fourfold.inputs import Inputs
 from fourfold.intake.formulas.derivation import Derivation
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import read_dataset
 from fourfold.intake.shaping.subjects import Subjects
+from fourfold.sources.inputs import Inputs
 from fourfold.spec.derived import columns_in
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.load import load

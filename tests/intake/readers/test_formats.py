@@ -14,7 +14,7 @@ import xlwt
 from odf import opendocument, table, text
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from fourfold import limits
+from fourfold.common import limits
 from preparing import cautions, intake, scores, statuses
 from support import BINARY, analysis, refusal, score, spec
 

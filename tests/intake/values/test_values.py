@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.intake.values.dates import parse_dates
 from fourfold.intake.values.numbers import parse_numbers
 from support import BINARY, analysis, codes, record, refusal, results, score, spec, table

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fourfold.common.text import counted, fold, listed
 from fourfold.intake.table import Mask
 from fourfold.intake.values.column import Column
 from fourfold.results.record import Caution
 from fourfold.stats.estimate import Floats
-from fourfold.text import counted, fold, listed
 
 _NINES = [float(10**digits - 1) for digits in range(2, 10)]
 _HIGH_CODES = [*_NINES, *(code - step for code in _NINES[:3] for step in (1, 2)), 99.9, 99.99, 999.9, 999.99, 9999.9]

@@ -8,7 +8,8 @@ import numpy as np
 import pandera.pandas as pandera
 import pyarrow.compute as pc
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import category_key, listed, natural_order, quote, tidy
 from fourfold.errors import refusal
 from fourfold.intake.checking.codes import Tally, code_cautions
 from fourfold.intake.checking.measurements import number_facts
@@ -23,7 +24,6 @@ from fourfold.intake.values.periods import period_of
 from fourfold.results.record import MISSING_GROUP, Caution
 from fourfold.spec.measures import Covariate, Period
 from fourfold.stats.estimate import Floats, Ints
-from fourfold.text import category_key, listed, natural_order, quote, tidy
 
 _FEWEST_IDENTIFIERS = 12
 _CORRECT_OR_MISSING = "Correct the cell, or add the value to the dataset's missing."

@@ -7,6 +7,7 @@ import numpy as np
 import pandera.pandas as pandera
 import pyarrow.compute as pc
 
+from fourfold.common.text import counted, listed, quote, token_key
 from fourfold.errors import refusal
 from fourfold.intake.checking.validation import Rule, never, number_rules, validate
 from fourfold.intake.cohort import INDETERMINATE, INVALID, MEASURED, MISSING, NEGATIVE, POSITIVE, Observed, Scores
@@ -19,7 +20,6 @@ from fourfold.intake.values.quantities import Quantity
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.repeats import RETESTS
 from fourfold.stats.estimate import Floats, Ints
-from fourfold.text import counted, listed, quote, token_key
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fourfold.common.text import counted, listed, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake.checking.covariates import read_covariate
 from fourfold.intake.formulas.derivation import Derivation
@@ -16,7 +17,6 @@ from fourfold.spec.datasets import RecentDays
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.measures import Covariate
 from fourfold.stats.estimate import Floats, Ints
-from fourfold.text import counted, listed, quote
 
 
 def _written(ordinal: float) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fourfold.common.text import counted, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake import summary
 from fourfold.intake.checking import measurements, replicates
@@ -23,7 +24,6 @@ from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.measures import Measure
 from fourfold.spec.repeats import RETESTS, SUMMARIES, VOTES
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, quote
 
 
 def kind_read_by(measure: Measure) -> Kind:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from fourfold.common.text import Token, fold, listed, natural_order, tidy, token_key
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers.typed import cell_text
 from fourfold.intake.shaping.eligibility import texts_equal_to
@@ -14,7 +15,6 @@ from fourfold.spec.derived import columns_in
 from fourfold.spec.formulas.kinds import Kind, kind_of
 from fourfold.spec.formulas.parser import parse
 from fourfold.spec.formulas.tree import Among, Number, Text
-from fourfold.text import Token, fold, listed, natural_order, tidy, token_key
 
 _MOST_VALUES_SHOWN = 12
 _HOLDING_TOKENS = (Kind.CELLS, Kind.TEXT)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fourfold.common.text import Token, fold, token_key
 from fourfold.intake.checking.measurements import MeasuredRange, measured_range, number_facts
 from fourfold.intake.checking.validation import DATE_RULES, never, number_rules, validate
 from fourfold.intake.formulas.evaluation import Texts
@@ -19,7 +20,6 @@ from fourfold.spec.derived import Derived
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.measures import Covariate, Measure
 from fourfold.spec.repeats import SUMMARIES
-from fourfold.text import Token, fold, token_key
 
 _TRUE, _FALSE = (1, "yes", "y"), (0, "no", "n")
 _TEXTS_TRIED_AS_DATES = 200

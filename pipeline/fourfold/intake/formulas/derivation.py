@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fourfold.common.text import Token, fold
 from fourfold.errors import InputError
 from fourfold.intake.formulas.cells import Cells, ReadNumbers, meaning_of
 from fourfold.intake.formulas.evaluation import Evaluation, Texts, only_chooses
@@ -22,7 +23,6 @@ from fourfold.spec.derived import Derived
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.formulas.parser import parse
 from fourfold.spec.formulas.tree import Name, marked
-from fourfold.text import Token, fold
 
 _TEXT_IN_NUMBERS = (
     "This is read as a number. Correct the cell, or say what it means by adding it to above_range or below_range "

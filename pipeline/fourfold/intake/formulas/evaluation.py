@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from fourfold.common.text import Token, token_key
 from fourfold.intake.table import Mask
 from fourfold.intake.values import quantities, summaries
 from fourfold.intake.values.quantities import Quantity
@@ -14,7 +15,6 @@ from fourfold.spec.formulas.kinds import Kind, kind_of, shared_kind
 from fourfold.spec.formulas.parser import ACROSS_COLUMNS
 from fourfold.spec.formulas.tree import Among, Arithmetic, Call, Comparison, Date, Logic, Name, Node, Number, Text
 from fourfold.stats.estimate import Ints
-from fourfold.text import Token, token_key
 
 
 @dataclass(frozen=True)

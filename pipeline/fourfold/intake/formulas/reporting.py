@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fourfold.common.text import counted, fold, tidy
 from fourfold.intake import summary
 from fourfold.intake.checking.codes import Tally, code_cautions
 from fourfold.intake.formulas.cells import ReadNumbers
@@ -19,7 +20,6 @@ from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.formulas.parser import parse
 from fourfold.spec.formulas.tree import Among, Comparison, Name, Number
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, fold, tidy
 
 _MOST_VALUES_COUNTED = 12
 _WHY_NO_VALUE = (

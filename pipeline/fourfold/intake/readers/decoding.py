@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from fourfold.common.text import fold
 from fourfold.errors import refusal
-from fourfold.text import fold
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

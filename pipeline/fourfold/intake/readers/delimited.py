@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.errors import refusal
 from fourfold.intake.readers.decoding import decode
 from fourfold.intake.readers.header import Header, Wanted, check_size, find_header

@@ -7,14 +7,14 @@ from pathlib import PurePosixPath
 import pandas as pd
 import pyarrow as pa
 
+from fourfold.common.text import natural_order, quote
 from fourfold.errors import Problems, refusal
-from fourfold.inputs import InputFile, Inputs
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers import typed
 from fourfold.intake.readers.formats import read_tables
 from fourfold.intake.table import Stack, TextTable
+from fourfold.sources.inputs import InputFile, Inputs
 from fourfold.spec.datasets import Source
-from fourfold.text import natural_order, quote
 
 _COUNTED_TWICE = "Its subjects would count twice. Remove the copy, or narrow the {}."
 # A few rows of results may be alike by chance.

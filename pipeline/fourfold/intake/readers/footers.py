@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import fold, token_key
 from fourfold.intake.readers.header import Wanted
-from fourfold.text import fold, token_key
 
 TOTAL = r"(grand |sub-? ?)?(totals?|totale|totaal|totaux|sum|summe|somme|suma|gesamt|insgesamt|итого|всего|合計|合计)"
 _TOTAL = re.compile(rf"{TOTAL}\b[^\d]*([ (=:][\d ()]*\D*)?")

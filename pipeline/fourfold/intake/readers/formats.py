@@ -5,7 +5,7 @@ import io
 import re
 import zlib
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.errors import refusal
 from fourfold.intake.readers.delimited import read_delimited
 from fourfold.intake.readers.header import Wanted

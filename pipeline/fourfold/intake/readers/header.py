@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import fold
 from fourfold.errors import refusal
-from fourfold.text import fold
 
 Row = Sequence[str]
 

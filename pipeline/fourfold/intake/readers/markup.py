@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fourfold import limits
+from fourfold.common import limits
 
 Cell = tuple[int, int]
 EPOCH_1900 = datetime.date(1899, 12, 30).toordinal()

@@ -5,7 +5,7 @@ import html
 import re
 from collections.abc import Mapping
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.intake.readers.header import check_size
 from fourfold.intake.readers.markup import EPOCH_1900, Markup, SheetMarkup
 from fourfold.intake.readers.packed import pack

@@ -4,7 +4,7 @@ import io
 import zipfile
 from collections.abc import Mapping
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.errors import refusal
 
 

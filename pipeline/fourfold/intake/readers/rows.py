@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import counted, listed, quote, tidy
 from fourfold.errors import InputError, Problem
 from fourfold.intake.readers.footers import find_footers
 from fourfold.intake.readers.header import Header, Row, Wanted
@@ -18,7 +19,6 @@ from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Source
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, listed, quote, tidy
 
 
 class NoRows(InputError):

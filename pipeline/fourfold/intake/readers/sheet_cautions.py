@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pyarrow.compute as pc
 
+from fourfold.common.text import counted, quote
 from fourfold.errors import Problem
 from fourfold.intake.readers.markup import SheetMarkup
 from fourfold.intake.table import TextTable, rows_named
 from fourfold.results.record import Caution
-from fourfold.text import counted, quote
 
 _DATE_CELL = r"^\d{4}-\d\d-\d\d"
 _TYPED_DATE = r"^\s*(\d\d?)[./-](\d\d?)[./-]\d\d(\d\d)?\b"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
+from fourfold.common.text import fold, token_key
 from fourfold.intake.readers.header import Wanted
-from fourfold.text import fold, token_key
 
 _UNIT = re.compile(
     r"\(.+\)|\[.+\]|%|°[cf]|(?!#?n/a$|[a-z]/[a-z]$)[^/]*[^\W\d]\d?/.*[^\W\d].*|g/l|u/l|s/n"

@@ -12,7 +12,8 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import fold, hint, listed, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
 from fourfold.intake.readers.markup import EPOCH_1900, Cell, Markup, SheetMarkup
@@ -26,7 +27,6 @@ from fourfold.intake.table import NO_VALUE, TextTable
 from fourfold.results.cohort_summary import FileReading
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import EVERY_SHEET, Source
-from fourfold.text import fold, hint, listed, quote
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.intake.readers.markup import EPOCH_1900, EPOCH_1904, Cell, Markup, SheetMarkup
 from fourfold.intake.readers.packed import pack
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fourfold.common.text import category_key, fold, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake.checking.measurements import measured_range, number_facts
 from fourfold.intake.checking.validation import DATE_RULES, never, number_rules, validate
@@ -21,7 +22,6 @@ from fourfold.spec.datasets import Exclusion
 from fourfold.spec.formulas.kinds import Kind
 from fourfold.spec.repeats import SUMMARIES
 from fourfold.stats.estimate import Ints
-from fourfold.text import category_key, fold, quote
 
 ELIGIBLE = -1
 

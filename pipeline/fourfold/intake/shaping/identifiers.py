@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import counted, quote
 from fourfold.errors import Problem, Problems
 from fourfold.intake.checking.validation import failures, never
 from fourfold.intake.readers.footers import TOTAL
 from fourfold.intake.table import MOST_SHOWN, Mask, as_mask, is_blank
 from fourfold.stats.estimate import Ints
-from fourfold.text import counted, quote
 
 _NO_IDENTIFIER = r"(#?n/?a|nan|null|none|unknown|[-.?])"
 _ID_RULES = [

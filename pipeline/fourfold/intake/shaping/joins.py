@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import counted, fold, listed, quote
 from fourfold.errors import refusal
 from fourfold.intake.shaping.file import File
 from fourfold.intake.shaping.identifiers import identifier_keys
 from fourfold.intake.table import Mask, Stack, TextTable, as_mask, is_blank, rows_named
 from fourfold.results.record import Caution
-from fourfold.text import counted, fold, listed, quote
 
 
 def advice_on_zeros(unmatched: Iterable[str]) -> str:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
+from fourfold.common.text import fold, listed, nearest, quote, token_key
 from fourfold.errors import refusal
 from fourfold.intake.needs import Needs
 from fourfold.intake.shaping.file import File
 from fourfold.intake.table import TextTable, is_blank, rows_named
 from fourfold.results.record import Caution
 from fourfold.spec.datasets import Long
-from fourfold.text import fold, listed, nearest, quote, token_key
 
 
 def _refuse_unnamed_tests(table: TextTable, long: Long) -> None:

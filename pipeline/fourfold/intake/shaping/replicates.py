@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from fourfold.common.text import listed, quote
 from fourfold.errors import Problem, refusal
 from fourfold.intake.needs import AGREE
 from fourfold.intake.shaping.file import File
@@ -22,7 +23,6 @@ from fourfold.intake.values.column import Column
 from fourfold.intake.values.computed import Layout
 from fourfold.intake.values.piece import Piece
 from fourfold.stats.estimate import Ints
-from fourfold.text import listed, quote
 
 
 def _lined_up(files: Sequence[File], *, by_test: bool) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fourfold.common.text import fold, listed, nearest, quote
 from fourfold.errors import InputError, Problem, Problems, refusal
 from fourfold.intake.needs import Needs
 from fourfold.intake.shaping import joins, long
@@ -19,7 +20,6 @@ from fourfold.results.record import Caution
 from fourfold.spec.datasets import SplitCount
 from fourfold.spec.derived import columns_in
 from fourfold.stats.estimate import Ints
-from fourfold.text import fold, listed, nearest, quote
 
 
 def _split(table: TextTable, count: SplitCount, needs: Needs) -> TextTable:

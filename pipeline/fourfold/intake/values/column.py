@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import Token, counted, listed, quote, token_key
 from fourfold.errors import Problem, refusal
 from fourfold.intake.table import MOST_SHOWN, NO_VALUE, Mask, as_mask, rows_named
 from fourfold.intake.values.dates import parse_dates
@@ -17,7 +18,6 @@ from fourfold.intake.values.piece import Piece
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.repeats import RETESTS
 from fourfold.stats.estimate import Floats, Ints
-from fourfold.text import Token, counted, listed, quote, token_key
 
 NOBODY = -1
 _TAKING_ONE = ("first", "last", "first-valid")

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import Token, quote
 from fourfold.intake.readers.typed import cell_text
 from fourfold.intake.table import NO_VALUE, Mask, TextTable
 from fourfold.intake.values.column import Column
@@ -16,7 +17,6 @@ from fourfold.intake.values.piece import Piece
 from fourfold.intake.values.quantities import Quantity
 from fourfold.spec.datasets import Dataset
 from fourfold.stats.estimate import Ints
-from fourfold.text import Token, quote
 
 _SIGNS = {BELOW: "<", AT_MOST: "≤", AT_LEAST: "≥", ABOVE: ">"}
 

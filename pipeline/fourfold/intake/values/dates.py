@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fourfold.common.text import fold
 from fourfold.intake.values.numbers import Numbers
-from fourfold.text import fold
 
 # How each month's name starts in English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fourfold.common.text import Token, listed, quote, token_key
 from fourfold.errors import refusal
 from fourfold.intake.table import TextTable
 from fourfold.stats.estimate import Ints
-from fourfold.text import Token, listed, quote, token_key
 
 
 @dataclass(frozen=True)

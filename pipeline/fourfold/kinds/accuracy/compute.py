@@ -1,6 +1,6 @@
 """`accuracy`: the fourfold table and everything that follows from it."""
 
-from typing import get_args
+from typing import TypeVar, get_args
 
 import numpy as np
 
@@ -13,10 +13,22 @@ from fourfold.stats import homogeneity, two_groups
 from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Estimate, Floats
 
+Figure = TypeVar("Figure")
+
 _POSITIVES, _NEGATIVES = "positive test results", "negative test results"
 _PREVALENCE_NOT_STATED = (
     "This holds at the sample’s prevalence, and the sampling is not stated, so it may not hold in any population."
 )
+# What a panel of known samples can show. The other half is not reported.
+_OF_A_PANEL = {
+    "positive": ("tp", "fn", "sensitivity", "false_negative_rate"),
+    "negative": ("fp", "tn", "specificity", "false_positive_rate"),
+}
+
+
+def _reported(task: Task[Accuracy], by_statistic: dict[str, Figure]) -> dict[str, Figure]:
+    known = task.spec.known_result
+    return {name: one for name, one in by_statistic.items() if known is None or name in _OF_A_PANEL[known]}
 
 
 def _share(task: Task[Accuracy], cells: Cells, of: str, sides: int = 2, goal: float | None = None) -> Estimate:
@@ -80,10 +92,11 @@ def analyse(task: Task[Accuracy]) -> None:
         estimates["kappa"] = task.unless_case_control(two_groups.kappa(table, task.confidence))
         if not task.spec.against_comparator:
             estimates |= _with_true_condition(task, table)
-        task.report(estimates, test, n=table.total)
+        task.report(_reported(task, estimates), test, n=table.total)
         for handling in get_args(Handling) if task.spec.tests[test].can_be_indeterminate else ():
             other = task.fourfold(task.cohort.tests[test].handled(handling, task.cohort.truth))
-            task.report(_headline(task, other), test, n=other.total, at={"indeterminate_as": handling})
+            pair = _reported(task, _headline(task, other))
+            task.report(pair, test, n=other.total, at={"indeterminate_as": handling})
         _rates(task, test)
 
 
@@ -103,7 +116,7 @@ def across_groups(task: Task[Accuracy], by: str, groups: list[Task[Accuracy]]) -
         task.curve("periods", None, {"by": by}, period=labels, elapsed=elapsed)
     for test in task.tests:
         tables = [group.table_of(test) for group in groups]
-        for statistic, cells in (("sensitivity", (TP, FN)), ("specificity", (TN, FP))):
+        for statistic, cells in _reported(task, {"sensitivity": (TP, FN), "specificity": (TN, FP)}).items():
             shares = [table.merged(*cells) for table in tables]
             equality.report(task, f"{statistic}_homogeneity", shares, test, {"by": by}, exact=task.options.exact)
             if elapsed is not None:

@@ -1,12 +1,9 @@
 """The keys of `kind = "accuracy"`."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import Analysis, ProportionInterval, either
 from fourfold.spec.base import Flag, Share, Table, key
-
-if TYPE_CHECKING:
-    pass
 
 
 class Goal(Table):

@@ -7,7 +7,7 @@ from fourfold.kinds.presenting.figures import plot_figures
 from fourfold.report.model.figure import Figure
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import Axis, Line, Plot, Spot
-from fourfold.report.view import PAIR, View
+from fourfold.report.view import View
 from fourfold.results.record import Curve, Record
 
 
@@ -54,7 +54,7 @@ def _plot(view: View[Accuracy], periods: Curve, name: str, test: str) -> Plot | 
 def figures(view: View[Accuracy]) -> list[Figure]:
     found = []
     for periods in view.curves("periods"):
-        plots = [plot for test in view.tests for name in PAIR if (plot := _plot(view, periods, name, test))]
+        plots = [plot for test in view.tests for name in view.pair if (plot := _plot(view, periods, name, test))]
         found += plot_figures(view, "time_figure", plots, period=view.spec.covariate(_by(periods)).period)
     return found
 
@@ -73,7 +73,7 @@ def conclude(view: View[Accuracy], section: Section) -> None:
     tested, trends = False, []
     for periods in view.curves("periods"):
         for test in view.tests:
-            for name in PAIR:
+            for name in view.pair:
                 p = view.get(f"{name}_trend", test, at=periods.at).p_value
                 tested |= p is not None
                 if view.is_significant(p):

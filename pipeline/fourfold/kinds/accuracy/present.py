@@ -8,7 +8,7 @@ from fourfold.kinds.presenting.figures import accuracy_panels, forest_figures, s
 from fourfold.kinds.presenting.subgroups import conclude_on_subgroups, subgroup_table
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import PValue, Table
-from fourfold.report.view import MOST_SENTENCES, PAIR, View
+from fourfold.report.view import MOST_SENTENCES, View
 from fourfold.results.record import Record
 from fourfold.spec.measures import Handling
 
@@ -45,7 +45,7 @@ def _strength(record: Record, *, positive: bool) -> str | None:
 
 def _readings(view: View[Accuracy], test: str) -> list[tuple[bool, str, Record]]:
     """For each result that has one: whether it is the positive, its reading, and its likelihood ratio."""
-    if view.spec.against_comparator or len(view.tests) > 2:
+    if view.spec.against_comparator or view.spec.known_result or len(view.tests) > 2:
         return []
     readings = []
     for positive, name in ((True, "lr_positive"), (False, "lr_negative")):
@@ -56,11 +56,11 @@ def _readings(view: View[Accuracy], test: str) -> list[tuple[bool, str, Record]]
 
 
 def _is_corrected(view: View[Accuracy], test: str) -> bool:
-    return view.corrected(view.get("sensitivity", test)).analysis != view.options.name
+    return view.corrected(view.get(view.pair[0], test)).analysis != view.options.name
 
 
 def _finding(view: View[Accuracy], test: str) -> str:
-    own = [view.get(name, test) for name in PAIR]
+    own = [view.get(name, test) for name in view.pair]
     return view.say(
         "finding",
         test=view.test_label(test),
@@ -72,7 +72,7 @@ def _finding(view: View[Accuracy], test: str) -> str:
 
 def _findings(view: View[Accuracy]) -> list[str]:
     """For many tests, the lowest and the highest."""
-    records = [[view.get(name, test) for test in view.tests] for name in PAIR]
+    records = [[view.get(name, test) for test in view.tests] for name in view.pair]
     all_estimated = all(record.value is not None for of_statistic in records for record in of_statistic)
     if len(view.tests) <= 2 or not all_estimated or any(_is_corrected(view, test) for test in view.tests):
         return view.bounded([_finding(view, test) for test in view.tests])
@@ -90,12 +90,12 @@ def _handlings(view: View[Accuracy]) -> Table:
             table.start_group(view.test_label(test))
         for handling in get_args(Handling):
             label = view.say("handling", handling=handling, is_main=handling == measure.indeterminate_as)
-            table.add(label, *(view.get(name, test, at={"indeterminate_as": handling}) for name in PAIR))
+            table.add(label, *(view.get(name, test, at={"indeterminate_as": handling}) for name in view.pair))
     return table
 
 
 def _goals(view: View[Accuracy]) -> dict[str, float]:
-    return {name: goal for name in PAIR if (goal := getattr(view.options.goal, name, None))}
+    return {name: goal for name in view.pair if (goal := getattr(view.options.goal, name, None))}
 
 
 def _goals_table(view: View[Accuracy]) -> Table:
@@ -128,10 +128,10 @@ def _main_and_further(view: View[Accuracy]) -> tuple[Table, Table]:
     if len(view.tests) > MOST_SENTENCES:
         main = view.table("many_tests_table")
         for test in view.tests:
-            main.add(view.test_label(test), *(view.get(name, test) for name in PAIR))
+            main.add(view.test_label(test), *(view.get(name, test) for name in view.pair))
         further = [*beside_the_pair, *_RATES, *further]
     else:
-        main = view.statistics_table("main_caption", [*PAIR, *beside_the_pair, *_RATES], subgroups=False)
+        main = view.statistics_table("main_caption", [*view.pair, *beside_the_pair, *_RATES], subgroups=False)
     if any(_is_corrected(view, test) for test in view.tests):
         main.remarks.append(view.say("uncorrected_remark"))
     return main, view.statistics_table("further_caption", further, subgroups=False)
@@ -139,7 +139,7 @@ def _main_and_further(view: View[Accuracy]) -> tuple[Table, Table]:
 
 def build(view: View[Accuracy]) -> Section:
     main, further = _main_and_further(view)
-    forests = forest_figures(view, "both", scope_rows(view, PAIR, periods=False), accuracy_panels(view))
+    forests = forest_figures(view, "both", scope_rows(view, view.pair, periods=False), accuracy_panels(view, view.pair))
     section = Section(
         figures=forests + over_time.figures(view),
         tables=[main, _handlings(view), _goals_table(view)],
@@ -149,7 +149,7 @@ def build(view: View[Accuracy]) -> Section:
         abstract_rank=1,
     )
     if view.subgroups:
-        section.tables.append(subgroup_table(view, "subgroup_caption", PAIR))
+        section.tables.append(subgroup_table(view, "subgroup_caption", view.pair))
     over_time.conclude(view, section)
-    conclude_on_subgroups(view, section, PAIR)
+    conclude_on_subgroups(view, section, view.pair)
     return section

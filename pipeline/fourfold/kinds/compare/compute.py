@@ -6,6 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from fourfold.common.text import counted, listed, quote
 from fourfold.errors import refusal
 from fourfold.intake.cohort import MISSING, NEGATIVE, POSITIVE
 from fourfold.kinds.compare import contrasts
@@ -15,7 +16,6 @@ from fourfold.kinds.computing.task import FN, FP, TN, TP, Task
 from fourfold.stats import area_contrasts, area_homogeneity, homogeneity
 from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, not_estimable
 from fourfold.stats.tally import Tally
-from fourfold.text import counted, listed, quote
 
 
 @dataclass(frozen=True)

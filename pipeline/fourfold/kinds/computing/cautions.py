@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from fourfold.common.text import counted, listed
 from fourfold.kinds.computing import coverage
 from fourfold.results.cohort_summary import CohortFlow
 from fourfold.results.record import MISSING_GROUP, Caution, Record
 from fourfold.results.statistics import STATISTICS
 from fourfold.spec.study import Spec
 from fourfold.stats.estimate import ZERO_WIDTH
-from fourfold.text import counted, listed
 
 SMALL_STUDY, SMALL_SUBGROUP, MANY_MISSING, MANY_INDETERMINATE = 30, 10, 0.10, 0.05
 
@@ -17,6 +17,8 @@ def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
     reference, sampling = flow.reference, spec.sampling_of(flow.dataset)
     if reference is not None:
         sizes = {side: reference.get(side, 0) for side in ("positive", "negative")}
+        if spec.known_result:
+            sizes = {spec.known_result: sizes[spec.known_result]}
         if small := [counted(size, f"reference-{side} subject") for side, size in sizes.items() if size < SMALL_STUDY]:
             yield "small-group", f"With only {listed(small)}, estimates are imprecise: read their intervals."
         if (unknown := flow.eligible - sum(sizes.values())) >= MANY_MISSING * flow.eligible:
@@ -32,7 +34,7 @@ def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
         )
     elif (
         sampling is None
-        and not spec.against_comparator
+        and not (spec.against_comparator or spec.known_result)
         and any(one.gives_sample_predictive_values for one in spec.analyses_reading(flow.dataset))
     ):
         yield (

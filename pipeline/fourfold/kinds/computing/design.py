@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fourfold.common.text import counted, listed
 from fourfold.intake.cohort import NEGATIVE, POSITIVE, Cohort
 from fourfold.kinds.computing import unverified
 from fourfold.kinds.computing.task import FN, FP, TN, TP, Task
 from fourfold.results.record import Caution
 from fourfold.spec.study import Spec
-from fourfold.text import counted, listed
 
 FEW_CLUSTERS = 10
 

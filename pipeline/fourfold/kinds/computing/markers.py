@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.intake.cohort import MEASURED
 from fourfold.kinds.computing.task import Task
 from fourfold.spec.measures import Measure

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fourfold.common.text import category_key
 from fourfold.intake.cohort import Cohort
 from fourfold.kinds.computing import design, unverified
 from fourfold.kinds.computing.task import Progress, Task
@@ -13,7 +14,6 @@ from fourfold.kinds.registry import KINDS
 from fourfold.results.record import MISSING_GROUP, Findings
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.study import Spec
-from fourfold.text import category_key
 
 
 def _members(cohort: Cohort, by: str, label: str) -> np.typing.NDArray[np.bool_]:

@@ -9,7 +9,8 @@ from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import fold
 from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, NEGATIVE, POSITIVE, STATUS_NAMES, Cohort
 from fourfold.intake.table import Mask
 from fourfold.kinds.computing import coverage, unverified
@@ -21,7 +22,6 @@ from fourfold.stats.bootstrap import Bootstrap, stream
 from fourfold.stats.cells import Cells
 from fourfold.stats.estimate import Estimate, Ints, not_estimable
 from fourfold.stats.tally import Clustering, Tally
-from fourfold.text import fold
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
 Basis = Literal["result", "score"]

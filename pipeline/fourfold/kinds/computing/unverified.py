@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from fourfold.common.notes import NEVER_VERIFIED
+from fourfold.common.text import listed
 from fourfold.intake.cohort import INDETERMINATE, NEGATIVE, POSITIVE, STATUS_NAMES, Cohort
 from fourfold.intake.table import Mask
 from fourfold.spec.study import Spec
 from fourfold.stats import auc, homogeneity
 from fourfold.stats.estimate import Floats
 from fourfold.stats.tally import Tally
-from fourfold.text import listed
 
 # Fewer unverified subjects than this may be a mishap, not a design.
 FEWEST_NEVER_VERIFIED = 5

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fourfold.common.text import listed
 from fourfold.kinds.computing.markers import Scale, own_value, report_distribution, report_operating_points
 from fourfold.kinds.computing.task import CASES, CONTROLS, FN, FP, TN, TP, Task
 from fourfold.kinds.cutpoints.options import Cutpoints
@@ -16,7 +17,6 @@ from fourfold.stats.cutoffs import Rule
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
 from fourfold.stats.models import NotEstimable
 from fourfold.stats.tally import Tally
-from fourfold.text import listed
 
 _OF_EVERY_CUTOFF = ("cutoff", "sensitivity", "specificity", "accuracy", "youden")
 _CORRECTED = ("sensitivity_corrected", "specificity_corrected")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
+from fourfold.common.text import listed
 from fourfold.spec.analysis import OfScores, either
 from fourfold.spec.base import (
     Many,
@@ -13,7 +14,6 @@ from fourfold.spec.base import (
     key,
 )
 from fourfold.spec.measures import Criterion
-from fourfold.text import listed
 
 if TYPE_CHECKING:
     from fourfold.spec.study import Spec

@@ -15,7 +15,7 @@ _PREVALENCES = np.concatenate(
 
 
 def _at(prevalence: float, test: dict[str, Estimate]) -> dict[str, Estimate]:
-    """Mercaldo's logit interval is the likelihood ratio's log interval, carried through Bayes' rule."""
+    """Mercaldo's logit interval is the likelihood ratio's log interval, through Bayes' rule."""
     odds = prevalence / (1 - prevalence)
     after_positive, after_negative = (
         one.mapped(lambda ratio: odds * ratio).by(

@@ -53,8 +53,8 @@ def forest_figures(
     return figures
 
 
-def accuracy_panels(view: View[Any]) -> list[ForestPanel]:
-    return [ForestPanel(view.words[name], view.words["percent"], "share", in_percent=True) for name in PAIR]
+def accuracy_panels(view: View[Any], names: Sequence[str] = PAIR) -> list[ForestPanel]:
+    return [ForestPanel(view.words[name], view.words["percent"], "share", in_percent=True) for name in names]
 
 
 def scope_rows(view: View[Any], statistics: Sequence[str], *, periods: bool = True) -> list[ForestRow]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from fourfold.common.text import quote
 from fourfold.errors import InputError, refusal
 from fourfold.kinds.computing import correction
 from fourfold.kinds.computing.task import FN, FP, TN, TP, Task
@@ -12,7 +13,6 @@ from fourfold.stats import proportions
 from fourfold.stats.cells import ONE_CLUSTER, Smooth
 from fourfold.stats.estimate import Estimate, Floats, not_estimable
 from fourfold.stats.survey import Drawn, Survey, survey_npv, survey_ppv
-from fourfold.text import quote
 
 _SOURCES = ("survey", "sensitivity", "specificity")
 _STATISTICS = ("true_prevalence", "apparent_bias", "estimator_bias", "ppv", "npv")

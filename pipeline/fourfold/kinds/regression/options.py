@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
+from fourfold.common.text import quote
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import (
     Many,
@@ -12,7 +13,6 @@ from fourfold.spec.base import (
     required,
 )
 from fourfold.spec.measures import Measure
-from fourfold.text import quote
 
 if TYPE_CHECKING:
     from fourfold.spec.study import Spec

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from fourfold.common.text import listed
 from fourfold.kinds.presenting.figures import forest_figures
 from fourfold.kinds.regression.options import INTERCEPT, Regression
 from fourfold.report.model.figure import Figure
@@ -11,7 +12,6 @@ from fourfold.report.model.shapes import ForestPanel, ForestRow
 from fourfold.report.model.table import PValue, Table
 from fourfold.report.view import View
 from fourfold.results.record import Group, Record
-from fourfold.text import listed
 
 _AMONG = ("cases", "controls", "difference", "all")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fourfold import limits
+from fourfold.common import limits
 from fourfold.kinds.computing.markers import Scale
 from fourfold.kinds.computing.task import Task
 from fourfold.kinds.roc.options import Roc

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import quote
 from fourfold.errors import refusal
 from fourfold.kinds.computing.task import Task
 from fourfold.kinds.sample_size.options import SampleSize
@@ -14,7 +15,6 @@ from fourfold.stats.estimate import Estimate, Ints, not_estimable
 from fourfold.stats.numerics import z_for
 from fourfold.stats.planning import round_up
 from fourfold.stats.survey import Survey, survey_ppv
-from fourfold.text import quote
 
 _MOST_FOR_BOUND = 100 * limits.PLANNED_SUBJECTS
 

@@ -189,7 +189,7 @@ def panels(
     headings = [fit(title, width, 2, bold=True) for title in titles]
     top = LINE * max(map(len, headings)) + 8
     figure, grid = (
-        canvas(math.ceil(len(titles) / across) * (top + height + 36) + math.ceil(keys / 3) * 14 + 6 * bool(keys)),
+        canvas(math.ceil(len(titles) / across) * (top + height + 36) + math.ceil(keys / 3) * 14 + (6 if keys else 0)),
         [],
     )
     for index, heading in enumerate(headings):

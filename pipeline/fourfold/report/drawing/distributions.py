@@ -41,7 +41,7 @@ def _histogram_places(
     axes.set_position((box.x0, box.y0, box.width * (high - low) / (span[1] - span[0]), box.height))
     base.log_ticks(axes, "x") if is_log else base.round_ticks(axes, "x")
     axes.set_position(box)
-    base.frame(axes, span, (-top, top), item.unit + " (log scale)" * is_log)
+    base.frame(axes, span, (-top, top), f"{item.unit} (log scale)" if is_log else item.unit)
     for end, at, word in ((0, low - 3.2 * step, "below"), (-1, high + 3.2 * step, "above")):
         if beyond[end]:
             # On the side whose bar is shorter, where there is room.
@@ -80,7 +80,7 @@ def draw(items: Sequence[Distribution], sides: Sequence[str]) -> Canvas:
         else:
             left, right, cutoffs = _histogram_places(axes, item, [cases, controls], top)
         labelled = across == 2 or index % 3 == 0
-        base.frame(axes, axes.get_xlim(), (-top, top), y_label="Share of group (%)" * labelled)
+        base.frame(axes, axes.get_xlim(), (-top, top), y_label="Share of group (%)" if labelled else "")
         base.round_ticks(axes, "y", lambda at, shown=labelled: base.in_percent(abs(at)) * (shown and abs(at) <= 1))  # type: ignore[misc]
         keys[sides[0]] = _bars(axes, left, right, cases, BLUE, "white")
         keys[sides[1]] = _bars(axes, left, right, -controls, _LIGHT, ORANGE)

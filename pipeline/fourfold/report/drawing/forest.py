@@ -87,10 +87,10 @@ def _draw_panel(
 def draw(rows: Sequence[ForestRow], panels: Sequence[ForestPanel]) -> Canvas:
     most_lines = 2 if len(rows) <= 14 else 1
     room = min(
-        max(base.width_of(row.label[:80], bold=row.strong) + 12 * (not row.strong) for row in rows) + 1,
+        max(base.width_of(row.label[:80], bold=row.strong) + (0 if row.strong else 12) for row in rows) + 1,
         235 - 36 * len(panels),
     )
-    labels = [base.fit(row.label, room - 10 * (not row.strong), most_lines, bold=row.strong) for row in rows]
+    labels = [base.fit(row.label, room - (0 if row.strong else 10), most_lines, bold=row.strong) for row in rows]
     heights, y = list[float](), 2.0
     for row, lines in zip(rows, labels, strict=True):
         y += 4 * (row.strong and bool(heights) and not rows[len(heights) - 1].strong)

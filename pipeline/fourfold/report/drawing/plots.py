@@ -93,7 +93,7 @@ def draw(plots: Sequence[Plot], *, square: bool) -> Canvas:
     side = {1: 180, 2: 160, 4: 150}.get(len(plots), (WIDTH - 96) / 3)
     size = (side, side) if square else (130 if len(plots) == 1 else 115, 340 if len(plots) == 1 else None)
     figure, grid = base.panels(
-        [plot.title for plot in plots], across, size[0], size[1], len(labels) * (len(labels) > 1)
+        [plot.title for plot in plots], across, size[0], size[1], len(labels) if len(labels) > 1 else 0
     )
     keys: dict[str, Artist] = {}
     for index, (axes, plot) in enumerate(zip(grid, plots, strict=True)):

@@ -33,7 +33,8 @@ def files_table(study: Study) -> Table:
         if more := dataset.files[_MOST_FILES:]:
             table.add(*table.say.terms("more_files", count=len(more)).values(), sum(file.rows for file in more))
         if repeat_rows := study.flow(dataset.name).repeat_rows:
-            table.add(*table.say.terms("repeat_rows", dataset=study.spec.datasets[dataset.name]).values(), repeat_rows)
+            rules = list(dict.fromkeys(one.rule for one in dataset.repeats if one.rule != "agree"))
+            table.add(*table.say.terms("repeat_rows", rules=rules).values(), repeat_rows)
     return table
 
 

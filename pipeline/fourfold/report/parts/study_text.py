@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fourfold.report.view import Study
 from fourfold.results.cohort_summary import INTERVAL, Characteristic
 from fourfold.spec.measures import ChosenCutoff, Measure
+from fourfold.spec.repeats import RETESTS, SUMMARIES, VOTES
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,14 @@ def _of_everyone(study: Study, wanted: Callable[[Characteristic], bool]) -> list
 
 def _indeterminates(study: Study) -> Generated:
     tests = index_tests(study)
-    repeats = {study.spec.datasets[dataset.name].repeats for dataset in study.results.datasets} - {"error"}
+    rules = {one.rule for dataset in study.results.datasets for one in dataset.repeats if one.test and one.repeated}
     return _say(
         study,
         "indeterminates",
         handlings={name: test.indeterminate_as for name, test in tests.items() if test.indeterminate_as},
         can_be_invalid=any(test.invalid for test in tests.values()),
-        repeats=sorted(repeats),
+        has_retests=not rules.isdisjoint(RETESTS),
+        has_replicates=not rules.isdisjoint((*SUMMARIES, *VOTES)),
     )
 
 

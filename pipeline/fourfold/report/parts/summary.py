@@ -15,6 +15,9 @@ _MOST_CRITERIA, _MOST_ESTIMATES, _MOST_FINDINGS_EACH = 14, 12, 3
 # The cautions that bear most on a decision come first; any others follow in their own order.
 _GRAVEST = (
     "unconfirmed",
+    "suspect-code",
+    "mixed-dates",
+    "rule-unused",
     "auc-below-half",
     "worse-than-chance",
     "cutoff-outside",
@@ -22,6 +25,8 @@ _GRAVEST = (
     "shared-subjects",
     "prevalence-clipped",
     "unmatched",
+    "repeats-disagree",
+    "no-value",
     "few-clusters",
     "case-control",
     "many-missing",

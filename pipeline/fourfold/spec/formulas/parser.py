@@ -5,7 +5,8 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import listed, quote
 from fourfold.spec.formulas.symbols import Symbol, symbols_of
 from fourfold.spec.formulas.tree import (
     Among,
@@ -21,7 +22,6 @@ from fourfold.spec.formulas.tree import (
     Text,
     is_written_value,
 )
-from fourfold.text import listed, quote
 
 ACROSS_COLUMNS = ("min", "max", "sum", "mean", "first")
 # For each other function: how many values it may take, and how it is written.

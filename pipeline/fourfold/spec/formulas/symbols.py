@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from fourfold.common.text import quote
 from fourfold.spec.formulas.tree import FormulaError
-from fourfold.text import quote
 
 _SYMBOL = re.compile(
     r"""

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from fourfold.common.text import counted, hint, quote
 from fourfold.errors import Problems, refusal
-from fourfold.inputs import Inputs, printable
 from fourfold.results.record import Caution
+from fourfold.sources.inputs import Inputs, printable
 from fourfold.spec.load import decode_text, load
 from fourfold.spec.messages import Locator
 from fourfold.spec.study import Spec
-from fourfold.text import counted, hint, quote
 
 UNCONFIRMED = "# CONFIRM"
 
@@ -38,7 +38,7 @@ class Loaded:
 
 def packaged_templates() -> Path:
     """A wheel holds them inside the package; a checkout holds them at its top."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     return package / "templates" if (package / "templates").is_dir() else package.parents[1] / "templates"
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Literal
 
-from fourfold import limits
+from fourfold.common import limits
+from fourfold.common.text import nearest, quote
 from fourfold.errors import refusal
-from fourfold.text import nearest, quote
 
 Role = Literal["spec", "data", "narrative", "logo", "template"]
 _MOST_BYTES = {"spec": limits.SPEC_BYTES, "data": limits.FILE_BYTES}
