@@ -1,6 +1,7 @@
 """What an archive remembers of a run: enough for its index, and no more for a study of many records than of few."""
 
 import datetime
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +10,6 @@ from itertools import groupby
 from fourfold.results.cohort_summary import WindowDates
 from fourfold.results.criteria import Outcome
 from fourfold.results.stored import StoredResults
-from fourfold.sources.inputs import sha256
 
 _MOST_GROUPS_NAMED = 5
 
@@ -97,7 +97,7 @@ def _standing(outcomes: Iterable[Outcome], windows: Mapping[str, int]) -> Standi
 
 
 def _fingerprint(*parts: object) -> str:
-    return sha256(repr(parts).encode())[:16]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def summarise(results: StoredResults) -> Summary:

@@ -19,7 +19,7 @@ MOST_PERMUTATIONS, FEWEST_PERMUTATIONS = 3999, 199
 _WORK, _BATCH = 20_000_000, 100_000
 _MOST_PERMUTED_SUBJECTS = 2_000_000
 # Near 1 an area is skewed, and the chi-square needs larger groups.
-_HIGH_AREA, _ENOUGH_AT_A_HIGH_AREA = 0.85, 30
+_HIGH_AREA, _ENOUGH_AT_A_HIGH_AREA = 0.94, 30
 
 
 def _statistic(areas: Floats, case_squares: Floats, control_squares: Floats, n1: Ints, n0: Ints) -> Floats:
