@@ -9,6 +9,8 @@ _LIBRARIES = (
     "statsmodels",
     "pydantic",
     "python-calamine",
+    "pyreadstat",
+    "xlrd",
     "jinja2",
     "markdown-it-py",
     "matplotlib",

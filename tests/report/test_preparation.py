@@ -18,7 +18,7 @@ def told(folder, text, data):
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        ("first", "the first of a sample’s results is used"),
+        ("first", "a sample’s first result is used"),
         ("mean", "the mean of a sample’s measured replicates is used"),
         ("min", "the lowest of a sample’s valid replicates is used"),
         ("majority", "the majority of the valid ones decides"),
@@ -29,7 +29,7 @@ def test_a_tests_own_rule_for_repeats_is_the_one_told(tmp_path, rule, words):
     test = score("ct", "lower", f'cutoff = 35\nrepeats = "{rule}"')
     text = told(tmp_path, spec(test + analysis("accuracy"), 'id = "id"\nrepeats = "last"'), WELLS)
     assert words in text
-    assert "For ct, the last" not in text
+    assert "For ct, a sample’s last" not in text
     assert "several results for 2 samples, and both a positive and a negative one for 1." in text
 
 

@@ -131,7 +131,8 @@ def baseline_table(study: Study, dataset: DatasetSummary) -> Table:
 
 def cross_table(study: Study, flow: CohortFlow) -> Table:
     say, words = study.wording("participants"), _words(study)
-    references = [] if flow.reference is None else list(dict.fromkeys(["positive", "negative", *flow.reference]))
+    sides = [study.spec.known_result] if study.spec.known_result else ["positive", "negative"]
+    references = [] if flow.reference is None else list(dict.fromkeys([*sides, *flow.reference]))
     table = Table.headed(say.head("cross_table", dataset=flow.dataset, references=references), say)
     for test, rows in flow.cross_tables.items():
         table.start_group(study.spec.test_label(test))

@@ -142,6 +142,8 @@ def generated(study: Study) -> dict[str, Generated]:
         "alternative_diagnoses": _by_covariate(study, "alternative_diagnoses"),
         "interval": _say(study, "interval", intervals=_of_everyone(study, lambda one: one.covariate == INTERVAL)),
     }
-    if study.spec.reference:
+    if study.spec.known_result:
+        texts["reference_cutoffs"] = _say(study, "known_samples")
+    elif study.spec.reference:
         texts["reference_cutoffs"] = _cutoffs(study, {"": study.spec.reference})
     return texts
