@@ -111,6 +111,16 @@ def against_r(small: Path, medium: Path, repeats: int) -> Iterator[list[str]]:
     ]
 
 
+def panel_against_showcase(root: Path, repeats: int) -> Iterator[list[str]]:
+    process(root, [sys.executable, HERE / "panel.py", "panel"])()
+    showcase = process(
+        root, [BIN / "fourfold", "run", HERE.resolve().parent / "specs/antigen-showcase.toml", "--out", "showcase"]
+    )
+    (own, _), (other, _) = in_turn(repeats, ours(root / "panel"), showcase)
+    work = "A panel of 25 targets, 5,000 specimens and 10 sites"
+    yield [work, f"{own:.2f} s", f"the showcase: {other:.2f} s", f"{own / other:.2f}×", "at most 2×"]
+
+
 def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -> Iterator[list[str]]:
     million = study(root, 10**6, 0)
     (own, memory), (other, _) = in_turn(repeats, ours(million), ours(small))
@@ -179,7 +189,8 @@ def main() -> None:
         with_r = (
             against_r(small, study(root, 10_000), options.repeats) if has_r() else [["R is not installed"] + ["–"] * 4]
         )
-        for rows in (with_r, against_ourselves(root, small, options.repeats, largest=not options.skip_largest)):
+        own = against_ourselves(root, small, options.repeats, largest=not options.skip_largest)
+        for rows in (with_r, own, panel_against_showcase(root, options.repeats)):
             for row in rows:
                 print(f"| {' | '.join(row)} |", flush=True)
 

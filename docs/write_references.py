@@ -20,7 +20,11 @@ HEADINGS = {
     "RecentDays": "`window`, and `fresh`",
     "Screened": "`screened_out`",
     "IndexTest": "`[tests.NAME]`",
-    "Reference": "`[reference]`, besides the keys of a test",
+    "Reference": "`[reference]` and `[references.NAME]`, besides the keys of a test",
+    "Panel": "`[panel]`",
+    "Derived": "`[derived.NAME]`",
+    "Case": "`cases`",
+    "SplitCount": "`count`, as a table",
     "ChosenCutoff": "`cutoff`, as a table",
     "Covariate": "`[covariates.NAME]`",
     "AcceptanceCriterion": "`[[criteria]]`",
@@ -48,15 +52,12 @@ def section(heading: str, table: dict[str, Any], keys: list[str]) -> str:
     lines = [f"\n## {heading}\n", "| Key | Default | Meaning |", "|---|---|---|"]
     for key in keys:
         about = table["properties"][key]
-        default = (
-            "required"
-            if key in table.get("required", [])
-            else f"`{json.dumps(about['default'])}`"
-            if "default" in about
-            else ""
-        )
+        default = f"`{json.dumps(about['default'])}`" if "default" in about else ""
+        if key in table.get("required", []):
+            default = "required"
         allowed = ", ".join(f"`{json.dumps(choice)}`" for choice in choices(about))
-        lines.append(f"| `{key}` | {default} | {about['description']}{f'. One of {allowed}' * bool(allowed)} |")
+        meaning = f"{about['description']}. One of {allowed}" if allowed else about["description"]
+        lines.append(f"| `{key}` | {default} | {meaning} |")
     return "\n".join(lines) + "\n" if keys else f"\n## {heading}\n\nIt has no keys of its own.\n"
 
 

@@ -126,19 +126,20 @@ def _data_paths(job: Job) -> dict[str, str]:
 def _analyse(job: Job, inputs: Inputs, progress: Progress) -> Done:
     paths = _data_paths(job)
     loaded = load_study(job.spec, inputs, paths)
-    if not job.resample:
-        statistics = loaded.spec.statistics.model_copy(update={"bootstrap": 0})
-        loaded = replace(loaded, spec=loaded.spec.model_copy(update={"statistics": statistics}))
 
     # Only now, so that a fault in the spec is reported at once.
     import pandas as pd
 
-    from fourfold.study import compute
+    from fourfold.study import compute, with_targets
 
     progress("Reading the data", 0, 0)
     frames = {name: given for name, given in job.data.items() if isinstance(given, pd.DataFrame)}
     for name in sorted(name for name, path in paths.items() if not path and name not in frames):
         raise refusal("data", f"{quote(name)} is neither a pandas DataFrame nor a path", "Pass one of those.")
+    loaded = with_targets(loaded, inputs, frames, paths)
+    if not job.resample:
+        statistics = loaded.spec.statistics.model_copy(update={"bootstrap": 0})
+        loaded = replace(loaded, spec=loaded.spec.model_copy(update={"statistics": statistics}))
     done = Done(loaded, compute(loaded, inputs, frames, progress))
     if loaded.spec.report.require_complete and (gaps := stard.gaps(done.study, loaded.texts)):
         where = loaded.locator.place(("report", "require_complete"))

@@ -130,6 +130,8 @@ def test_long_work_shows_a_progress_bar_and_ctrl_c_stops_it_cleanly(tmp_path):
         stdout=theirs,
         stderr=theirs,
         start_new_session=True,
+        # A shell that runs the tests in the background has them ignore the signal.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         env=os.environ | {"TERM": "xterm"},
     ) as process:
         screen = b""

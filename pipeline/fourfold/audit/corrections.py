@@ -73,6 +73,7 @@ CORRECTIONS = (
         note=notes.FEW_EVENTS,
     ),
     Correction("kappa has no interval on one or two subjects", INFERENCE, note=notes.FEW_FOR_KAPPA),
+    Correction("true prevalence has no interval on one or two validated subjects", INFERENCE, note=notes.FEW_VALIDATED),
 )
 
 

@@ -51,8 +51,10 @@ def _inputs(results: StoredResults) -> dict[str, object]:
 
 def _subjects(results: StoredResults) -> dict[str, object]:
     counts = {
-        flow.dataset: {key: plain(getattr(flow, key)) for key in ("read", "excluded", "eligible", "reference")}
-        for flow in results.flow.datasets
+        " ".join(dict.fromkeys(filter(None, [flow.dataset, flow.target, flow.against]))): {
+            key: plain(getattr(flow, key)) for key in ("read", "excluded", "eligible", "reference")
+        }
+        for flow in results.flow.references or results.flow.datasets
     }
     analysed = {
         " ".join(

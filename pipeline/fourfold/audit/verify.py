@@ -131,12 +131,13 @@ def _compare(old: StoredResults, new: StudyResults, tolerance: float, found: Ver
 
 
 def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Path], found: Verification) -> None:
-    from fourfold.study import compute
+    from fourfold.study import compute, with_targets
 
     content, inputs = (folder / manifest.SPEC_COPY).read_bytes(), _Replay(located)
     spec, locator = load(decode_text(content, manifest.SPEC_COPY), manifest.SPEC_COPY, stored.data)
     old = manifest.read_results(folder)
-    new = compute(Loaded(spec, locator, content, {}, None, {}, ()), inputs, {}, lambda *_: None, replaying=True)
+    loaded = with_targets(Loaded(spec, locator, content, {}, None, {}, ()), inputs, {}, stored.data)
+    new = compute(loaded, inputs, {}, lambda *_: None, replaying=True)
     other = [
         f"{name} {version} (then {stored.versions.get(name)})"
         for name, version in library_versions().items()

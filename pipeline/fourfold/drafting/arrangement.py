@@ -35,7 +35,7 @@ class Arrangement:
         return self.identifier is not None and "" in self.identifier.column.keys
 
 
-def _are_repeated(identifier: Profile, *others: Profile) -> bool:
+def are_repeated(identifier: Profile, *others: Profile) -> bool:
     """Whether a sample, other than a control, has two rows that are alike in these other columns."""
     keys = identifier.column.keys
     is_sample = np.array([bool(key) and not re.fullmatch(words.CONTROL_SAMPLES, key) for key in keys])
@@ -72,10 +72,10 @@ def arrange(table: TextTable) -> Arrangement:
                 one.role = "unused"
     if identifier is None:
         return Arrangement(profiles)
-    found = Arrangement(profiles, identifier, is_repeated=_are_repeated(identifier))
+    found = Arrangement(profiles, identifier, is_repeated=are_repeated(identifier))
     found.controls = sorted(text for key, text in identifier.values.items() if re.fullmatch(words.CONTROL_SAMPLES, key))
     if found.is_repeated and test and value and 1 < len(test.values) <= 4 * MOST_LEVELS and test.role != "binary":
-        found.long, found.is_repeated = (test.name, value.name), _are_repeated(identifier, test)
+        found.long, found.is_repeated = (test.name, value.name), are_repeated(identifier, test)
         found.profiles = [one for one in profiles if one is not test and one is not value] + _spread(table, test, value)
     has_cycles = any(one.role in TESTS and one.is_cycle_threshold for one in found.profiles)
     has_visits = any(one.named("visit|event|date|day|timepoint") for one in profiles)

@@ -9,6 +9,7 @@ from fourfold.common import limits
 from fourfold.common.text import fold, listed
 from fourfold.drafting import lines
 from fourfold.drafting.arrangement import arrange
+from fourfold.drafting.panels import find_panel
 from fourfold.drafting.profiles import TESTS, Profile
 from fourfold.drafting.reference import candidates, choose_reference
 from fourfold.drafting.tables import tables_by_likelihood
@@ -57,9 +58,13 @@ def draft(data: Path, path_in_spec: str, source: Source, stated_reference: str |
     if table.problems:
         found = f"row {table.reading.header_row} was taken for the column names"
         raise InputError(*table.problems, Problem(file, found, "If that is wrong, give --header-row."))
-    arrangement = arrange(table)
-    reference = choose_reference(arrangement.profiles, stated_reference)
-    profiles = [one for one in arrangement.profiles if one is not reference]
+    panel = find_panel(table, stated_reference)
+    arrangement = panel.arrangement if panel else arrange(table)
+    reference = panel.reference if panel else choose_reference(arrangement.profiles, stated_reference)
+    profiles = [one for one in arrangement.profiles if one is not reference and not (panel and one is panel.test)]
+    for one in profiles:
+        if panel and one.role in TESTS:
+            one.role = "unused"
     names, tests = _table_names(profiles), [one for one in profiles if one.role in TESTS]
     text = [
         f"# Drafted by fourfold init from {len(table.numbers):,} rows. Each line marked CONFIRM is a proposal:",
@@ -71,7 +76,12 @@ def draft(data: Path, path_in_spec: str, source: Source, stated_reference: str |
     ]
     if row := _header_row(tables, source, tests):
         text.append(f"header_row = {row}")
-    text += lines.reference(reference) if reference else lines.open_reference(candidates(profiles))
+    if panel:
+        text += lines.panel(panel)
+    elif reference:
+        text += lines.reference(reference)
+    else:
+        text += lines.open_reference(candidates(profiles))
     for one in tests:
         text += lines.test(names[one.name], one, reference)
     for one in profiles:
@@ -79,7 +89,7 @@ def draft(data: Path, path_in_spec: str, source: Source, stated_reference: str |
             text += lines.covariate(names[one.name], one)
     text += _left_out(profiles)
     group = next((names[one.name] for one in profiles if one.role == "category"), None)
-    text += lines.closing(group, names[tests[0].name] if tests else None)
+    text += lines.closing(group, names[tests[0].name] if tests else None, reference, each_test=panel is not None)
     return "\n".join(text) + "\n"
 
 

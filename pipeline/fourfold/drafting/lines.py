@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fourfold.common.text import fold, listed
 from fourfold.drafting.arrangement import Arrangement
+from fourfold.drafting.panels import Panel
 from fourfold.drafting.profiles import Profile, direction
 from fourfold.intake.table import TextTable
 from fourfold.intake.values.column import USUALLY_MISSING
@@ -113,10 +114,29 @@ def _example_cutoff(one: Profile) -> str:
 
 def reference(one: Profile) -> Iterator[str]:
     yield from ("\n[reference]", proposed("column", one.name, "the gold standard"), f"label = {toml(one.name)}")
+    yield from _as_a_reference(one)
+
+
+def _as_a_reference(one: Profile) -> Iterator[str]:
     yield from _reading(one, None)
     if one.role != "binary":
         yield f"# cutoff = {_example_cutoff(one)}   # Needed: the value from which the reference is positive."
-    yield '# kind = "comparator"   # if it is only another test, and does not tell the true condition'
+    if one.named("comparator"):
+        yield proposed("kind", "comparator", "it is only another test, so the report speaks of agreement")
+    else:
+        yield '# kind = "comparator"   # if it is only another test, and does not tell the true condition'
+
+
+def panel(found: Panel) -> Iterator[str]:
+    yield "\n[panel]"
+    if found.column:
+        yield proposed("column", found.column, "each target has a row of its own, and is analysed on its own")
+    else:
+        yield proposed("targets", found.targets, "each has a column for the test and one for the reference")
+    yield from ("\n[panel.test]", proposed("column", found.test.name, "the test to evaluate"))
+    yield from _as_a_test(found.test, found.reference)
+    yield from ("\n[panel.reference]", proposed("column", found.reference.name, "the gold standard"))
+    yield from _as_a_reference(found.reference)
 
 
 def open_reference(candidates: Sequence[Profile]) -> Iterator[str]:
@@ -135,6 +155,10 @@ def open_reference(candidates: Sequence[Profile]) -> Iterator[str]:
 
 def test(name: str, one: Profile, reference: Profile | None) -> Iterator[str]:
     yield from _opening("tests", name, one, "a test to evaluate? If not, delete this block")
+    yield from _as_a_test(one, reference)
+
+
+def _as_a_test(one: Profile, reference: Profile | None) -> Iterator[str]:
     yield from _reading(one, reference)
     if "indeterminate" in one.tokens:
         yield proposed("indeterminate_as", "exclude", 'or "positive", "negative" or "wrong", as your protocol says')
@@ -151,15 +175,15 @@ def covariate(name: str, one: Profile) -> Iterator[str]:
         yield 'type = "date"'
 
 
-def closing(first_group: str | None, test: str | None) -> Iterator[str]:
+def closing(first_group: str | None, test: str | None, reference: Profile | None, *, each_test: bool) -> Iterator[str]:
     yield "\n# With no [[analyses]], each test gets the accuracy and ROC analyses that suit it. To choose, list them:"
     yield from ("# [[analyses]]", '# kind = "accuracy"', f"# by = [{toml(first_group or 'site')}]")
     yield "\n# An acceptance criterion gives the report a verdict:"
     yield from (
         "# [[criteria]]",
         '# analysis = "accuracy"',
-        f"# test = {toml(test or 'name')}",
-        '# statistic = "sensitivity"',
+        "# each_test = true" if each_test else f"# test = {toml(test or 'name')}",
+        f"# statistic = {toml('ppa' if reference and reference.named('comparator') else 'sensitivity')}",
         '# check = "lower"',
         "# at_least = 0.80",
     )

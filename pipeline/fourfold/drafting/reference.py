@@ -8,7 +8,7 @@ from fourfold.drafting import vocabulary as words
 from fourfold.drafting.profiles import MOST_LEVELS, TESTS, Profile
 from fourfold.errors import refusal
 
-_SAYS_SO = r"ref(erence)?|gold|truth|true"
+_SAYS_SO = r"ref(erence)?|gold|truth|true|comparator"
 _USUAL_STANDARDS = r"diagnosis|dx|biopsy|histology|histopathology|pathology|(rt|q)?pcr|culture|naat"
 _OUTCOMES = r"disease|outcome|status|condition|class|group|label"
 _UNDER_EVALUATION = r"rapid|antigen|ag|rdt|lf[adt]|kit|index|poct?|test|assay|result|call|flag|predict\w*|self"

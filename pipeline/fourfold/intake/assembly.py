@@ -165,7 +165,7 @@ class _Assembly:
         ineligible: Counter[str] = Counter()
         for index, rule in enumerate(self.dataset.exclude):
             ineligible[rule.reason] += int(self.weight[self.reason == index].sum())
-        comparable = self.dataset.id is not None and len(self.spec.datasets) > 1
+        comparable = self.dataset.id is not None and (len(self.spec.datasets) > 1 or self.spec.panel is not None)
         return Cohort(
             name=needs.name,
             weight=self.weight,
@@ -189,8 +189,14 @@ class _Assembly:
         return [Caution("no-results", f"{message} They count as subjects with missing results.")]
 
 
-def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.date | None = None) -> Intake:
-    """Without `today`, an export may be of any age."""
+def assemble(
+    spec: Spec,
+    needs: Needs,
+    stacks: Sequence[Stack],
+    today: datetime.date | None = None,
+    reference_name: str | None = None,
+) -> Intake:
+    """Without `today`, an export may be of any age. `reference_name` tells this reference from any others."""
     assembly = _Assembly(spec, needs, stacks)
     everyone, subjects = assembly.cohort(today), assembly.subjects
     kept, unused = assembly.eligible & (everyone.weight > 0), unused_rules(needs, assembly.as_read)
@@ -207,7 +213,7 @@ def assemble(spec: Spec, needs: Needs, stacks: Sequence[Stack], today: datetime.
         files=tuple(table.reading for table in subjects.tables),
         columns=(*assembly.readings, *formulas.readings()),
         baseline=summary.baseline(spec, cohort),
-        listed=summary.listings(spec, needs, everyone, subjects, assembly.reason),
+        listed=summary.listings(spec, needs, everyone, subjects, assembly.reason, reference_name),
         windows=tuple(assembly.windows),
         derived=formulas.derived(),
         repeats=tuple(assembly.results.repeats),

@@ -63,7 +63,7 @@ class Cohort:
 
     `outside[analysis][reason]` marks the rows that an analysis's `where` or `window` leaves out, each for one reason.
     `identifiers` and `sources` show when datasets overlap: each row's normalised identifier, if there is an `id` and
-    the spec has several datasets, and the SHA-256 (and sheet) of each table read.
+    the spec has several datasets or a panel, and the SHA-256 (and sheet) of each table read.
     """
 
     name: str

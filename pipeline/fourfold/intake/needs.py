@@ -1,7 +1,7 @@
 """Which columns a dataset needs, worked out from the analyses that read it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fourfold.common.text import Token, fold, token_key
@@ -37,7 +37,7 @@ class Needs:
     """`tests` lists a combination after its parts. `optional` columns only fill the baseline table and the flow.
 
     `windows` and `subsets` hold each analysis's `window` and `where`. `previewed` derived columns are used by nothing
-    yet, and are computed so that `check` can show them.
+    yet, and are computed so that `check` can show them. `resolvers` names the resolver of each test that has one.
     """
 
     name: str
@@ -54,6 +54,8 @@ class Needs:
     subsets: Mapping[str, str]
     derived: DerivedColumns
     previewed: tuple[str, ...]
+    resolvers: Mapping[str, str]
+    target_column: str | None
 
     @classmethod
     def of(cls, spec: Spec, name: str) -> "Needs":
@@ -63,9 +65,11 @@ class Needs:
         evaluated = [test for test in spec.tests if any(test in spec.tests_of(one) for one in analyses)]
         used = [part for test in evaluated for part in (*spec.parts_of(spec.tests[test]), test)]
         used += spec.parts_of(reference) if reference else []
+        resolvers = {test: aid for one in analyses for aid in one.aids for test in spec.tests_of(one)}
+        used += [part for one in analyses for aid in one.aids for part in (*spec.parts_of(spec.tests[aid]), aid)]
         tests = {test: spec.tests[test].model_copy(update={"column": spec.tests[test].column or test}) for test in used}
         about = [one for one in analyses if name in spec.datasets_of(one)]
-        grouping = [key for one in about for key in (*one.by, *one.adjusts_for)]
+        grouping = [key for one in about for key in (*one.grouped_by, *one.adjusts_for)]
         covariates = {
             key: spec.covariate(key).model_copy(update={"column": spec.covariate(key).column or key})
             for key in [*spec.covariates, *grouping]
@@ -88,6 +92,30 @@ class Needs:
             subsets={one.name: one.where for one in about if one.where},
             derived=DerivedColumns(spec.derived),
             previewed=_unused_derived(spec) if len(spec.datasets) == 1 else (),
+            resolvers=resolvers,
+            target_column=spec.panel.column if spec.panel else None,
+        )
+
+    @classmethod
+    def together(cls, parts: Sequence["Needs"]) -> "Needs":
+        """What to read from the files for all of a dataset's references. It serves for nothing else."""
+        if len(parts) == 1:
+            return parts[0]
+        measures: dict[str, Measure] = {}
+        for number, part in enumerate(parts):
+            for name, one in {**part.tests, "(reference)": part.reference}.items():
+                if one:
+                    measures[name if measures.get(name, one) == one else f"{name} {number}"] = one
+        covariates = {name: one for part in parts for name, one in part.covariates.items()}
+        return replace(
+            parts[0],
+            reference=None,
+            tests=measures,
+            covariates=covariates,
+            optional=frozenset(covariates).difference(*(part.grouping for part in parts)),
+            windows={name: one for part in parts for name, one in part.windows.items()},
+            subsets={name: one for part in parts for name, one in part.subsets.items()},
+            previewed=tuple(dict.fromkeys(name for part in parts for name in part.previewed)),
         )
 
     @property
@@ -111,7 +139,12 @@ class Needs:
         columns += [one.column for name, one in self.covariates.items() if name not in self.optional]
         columns += [recent.column for recent in (*self.windows.values(), self.fresh) if recent]
         columns += [column for rule in dataset.exclude for column in rule.columns]
-        columns += [*columns_in(*self.subsets.values()), *self.previewed, *map(dataset.key_of, dataset.join)]
+        columns += [
+            *columns_in(*self.subsets.values()),
+            *self.previewed,
+            *map(dataset.key_of, dataset.join),
+            self.target_column,
+        ]
         return list(filter(None, columns))
 
     @cached_property

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from fourfold.common.text import tidy
 from fourfold.intake.checking.measurements import Interpretation, MeasuredRange
@@ -14,7 +15,7 @@ from fourfold.intake.shaping.eligibility import ELIGIBLE
 from fourfold.intake.shaping.subjects import Subjects
 from fourfold.intake.table import Mask
 from fourfold.intake.values.column import Column
-from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, ListedSample, Meaning
+from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, ListedSample, Meaning, Pattern
 from fourfold.spec.measures import Measure
 from fourfold.spec.study import Spec
 from fourfold.stats.estimate import Floats, Ints
@@ -64,6 +65,17 @@ def _by_status(counts: Ints) -> dict[str, int]:
     return {STATUS_NAMES[status]: int(counts[status]) for status in _SHOWN_ORDER if counts[status]}
 
 
+def _patterns(needs: Needs, cohort: Cohort) -> Iterator[Pattern]:
+    """Each combination of results that occurs, where the reference is composite."""
+    parts = needs.reference.of if needs.reference else ()
+    for test in needs.evaluated if parts else ():
+        statuses = [cohort.truth, *(cohort.tests[name].status for name in (*parts, test))]
+        counts = pd.Series(cohort.weight).groupby(statuses).sum()
+        for pattern in sorted(counts.index, key=lambda pattern: list(map(_SHOWN_ORDER.index, pattern))):
+            reference, *of_parts, result = (STATUS_NAMES[status] for status in pattern)
+            yield Pattern(test, reference, dict(zip(parts, of_parts, strict=True)), result, int(counts[pattern]))
+
+
 def flow(needs: Needs, cohort: Cohort, repeat_rows: int) -> CohortFlow:
     kinds = len(STATUS_NAMES)
     truth = cohort.reference.status if cohort.reference else np.full(len(cohort.weight), MISSING, dtype=np.int8)
@@ -84,6 +96,7 @@ def flow(needs: Needs, cohort: Cohort, repeat_rows: int) -> CohortFlow:
         clusters=None if cohort.cluster is None else len(np.unique(cohort.cluster)),
         reference=_by_status(np.bincount(truth, cohort.weight, kinds)) if cohort.reference else None,
         cross_tables=cross_tables,
+        patterns=tuple(_patterns(needs, cohort)),
     )
 
 
@@ -118,7 +131,9 @@ def baseline(spec: Spec, cohort: Cohort) -> tuple[Characteristic, ...]:
     )
 
 
-def listings(spec: Spec, needs: Needs, everyone: Cohort, subjects: Subjects, reason: Ints) -> tuple[ListedSample, ...]:
+def listings(
+    spec: Spec, needs: Needs, everyone: Cohort, subjects: Subjects, reason: Ints, reference_name: str | None
+) -> tuple[ListedSample, ...]:
     """The only place where identifiers leave the data, and only when `[report] listing` asks."""
 
     def rows(listing: str, which: Mask, detail: str) -> Iterator[ListedSample]:
@@ -127,18 +142,25 @@ def listings(spec: Spec, needs: Needs, everyone: Cohort, subjects: Subjects, rea
             yield ListedSample(listing, name if count == 1 else f"{name} ({count:,} subjects)", detail)
 
     listed: list[ListedSample] = []
-    eligible = reason == ELIGIBLE
+    eligible, against = reason == ELIGIBLE, reference_name or "reference"
     if "discordant" in spec.report.listing and everyone.reference:
         for name in needs.evaluated:
             for result in (POSITIVE, NEGATIVE):
                 wrong = eligible & (everyone.tests[name].status == result) & (everyone.truth == 1 - result)
-                detail = f"{spec.test_label(name)} {STATUS_NAMES[result]}, reference {STATUS_NAMES[1 - result]}"
-                listed += rows("discordant", wrong, detail)
+                detail = f"{spec.test_label(name)} {STATUS_NAMES[result]}, {against} {STATUS_NAMES[1 - result]}"
+                if resolver := needs.resolvers.get(name):
+                    for status in _SHOWN_ORDER:
+                        resolved = wrong & (everyone.tests[resolver].status == status)
+                        listed += rows(
+                            "discordant", resolved, f"{detail}; {spec.test_label(resolver)} {STATUS_NAMES[status]}"
+                        )
+                else:
+                    listed += rows("discordant", wrong, detail)
     if "excluded" in spec.report.listing:
         for index, rule in enumerate(needs.dataset.exclude):
             listed += rows("excluded", reason == index, rule.reason)
         measures = [
-            ("Reference", everyone.reference),
+            (reference_name or "Reference", everyone.reference),
             *((spec.test_label(name), everyone.tests[name]) for name in needs.evaluated),
         ]
         for label, observed in measures:

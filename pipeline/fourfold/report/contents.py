@@ -11,11 +11,19 @@ from fourfold.report.model.figure import Figure
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import Table
 from fourfold.report.outline import Outline
-from fourfold.report.parts import appendices, methods, participants, study_text, summary, verdicts
+from fourfold.report.parts import (
+    appendices,
+    methods,
+    participants,
+    preparation,
+    references,
+    study_text,
+    summary,
+    verdicts,
+)
 from fourfold.report.parts.citations import Bibliography
 from fourfold.report.view import Study, View
-from fourfold.results.cohort_summary import DatasetSummary
-from fourfold.spec.datasets import Dataset
+from fourfold.results.cohort_summary import DatasetSummary, SettledRepeats
 
 # A table of several pages would part the question from its conclusion, so it goes to an appendix.
 _MOST_ROWS_IN_TEXT = 60
@@ -50,12 +58,18 @@ class Contents:
         self.cautions = summary.cautions(study)
         flows = self.results.flow.datasets
         self.subjects = [participants.flow_sentence(study, flow) for flow in flows]
-        diagrams = [flow for flow in flows if flow.reference is not None and study.follows_stard]
-        self.flow_figures = [figure for flow in diagrams for figure in participants.flow_figures(study, flow)]
+        self.prepared = preparation.prepared(study)
+        diagrams = [flow.dataset for flow in flows if study.follows_stard]
+        self.flow_figures = [figure for dataset in diagrams for figure in participants.flow_figures(study, dataset)]
         self.baseline_tables = _filled(participants.baseline_table(study, dataset) for dataset in self.results.datasets)
-        self.cross_tables = [participants.cross_table(study, flow) for flow in flows]
-        self.criteria_tables = [] if self.summary.criteria_are_whole else [verdicts.full_table(study)]
+        patterns = references.pattern_tables(study, self.results.flow.references or flows)
+        in_text = sum(len(table.rows) for table in patterns) <= _MOST_ROWS_IN_TEXT
+        results = [table for dataset in self.results.datasets for table in participants.result_tables(study, dataset)]
+        self.cross_tables = _filled([*results, *patterns] if in_text else results)
+        in_full = [] if self.summary.criteria_are_whole else [verdicts.full_table(study)]
+        self.criteria_tables = _filled([*in_full, *verdicts.tables_for_each_test(study)])
         self.further_tables = [table for part in self.analyses for table in part.section.further]
+        self.further_tables += [] if in_text else patterns
         self.validation_tables = _filled(appendices.validation_tables(study))
         self.inputs_table = appendices.inputs_table(study)
         self.listing_tables = _filled(appendices.listing_tables(study))
@@ -95,15 +109,8 @@ class Contents:
         }
         return {anchor for anchor, held in content.items() if not held}
 
-    @property
-    def prepared(self) -> list[DatasetSummary]:
-        """The datasets that were more than read."""
-
-        def steps(found: DatasetSummary, declared: Dataset) -> list[object]:
-            shapes = [declared.split_count, declared.source, *(join.on for join in declared.join)]
-            return [*shapes, *declared.exclude, *found.derived, *(one.repeated for one in found.repeats)]
-
-        return [one for one in self.results.datasets if any(steps(one, self.spec.datasets[one.name]))]
+    def repeats_in(self, dataset: DatasetSummary) -> list[tuple[list[str], SettledRepeats]]:
+        return preparation.repeats(self.study, dataset)
 
     @property
     def every_table(self) -> list[Table]:

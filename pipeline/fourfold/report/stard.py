@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from fourfold.common.text import listed
 from fourfold.report.parts import study_text
 from fourfold.report.parts.study_text import Generated
 from fourfold.report.view import Study, View
+from fourfold.spec.measures import Measure
 
 GENERATED, WRITTEN = "Generated", "Written by the author"
 NOT_REPORTED, NOT_APPLICABLE = "Not reported", "Not applicable"
@@ -72,13 +74,21 @@ class Item:
 
 def _described(study: Study) -> dict[str, Generated]:
     """Descriptions are the author's words too, and answer their row when every test has one."""
-    reference, tests = study.spec.reference, study_text.index_tests(study)
-    texts = [f"{study.spec.test_label(name)}: {test.description}" for name, test in tests.items() if test.description]
-    lacking = "" if len(texts) == len(tests) else study.wording("stard").terms("lacks")["descriptions"]
-    described = {"index_test": Generated("\n\n".join(texts), lacking)}
-    if reference and reference.description:
-        described["reference_standard"] = Generated(reference.description)
-    return described
+    spec, lacking = study.spec, study.wording("stard").terms("lacks")["descriptions"]
+
+    def told(measures: Mapping[str, Measure], *, named: bool) -> Generated:
+        names: dict[str, list[str]] = {}
+        for name, measure in measures.items():
+            names.setdefault(measure.description or "", []).append(measure.label or name)
+        texts = [f"{listed(own, most=4)}: {text}" if named else text for text, own in names.items() if text]
+        return Generated("\n\n".join(texts), lacking if "" in names else "")
+
+    references = {name or study.words["the_reference"]: one for name, one in spec.all_references.items()}
+    are_alike = len({one.description for one in references.values()}) == 1
+    return {
+        "index_test": told(study_text.index_tests(study), named=True),
+        "reference_standard": told(references, named=not are_alike),
+    }
 
 
 def estimates_accuracy(view: View[Any]) -> bool:

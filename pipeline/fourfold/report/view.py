@@ -19,6 +19,7 @@ from fourfold.results.statistics import STATISTICS, in_agreement_words
 from fourfold.results.study_results import StudyResults
 from fourfold.spec.analysis import Analysis, agreement_name
 from fourfold.spec.measures import ChosenCutoff, Measure
+from fourfold.spec.pairings import in_sections, pairing_of
 from fourfold.spec.study import Spec
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
@@ -84,9 +85,27 @@ class Study:
 
     @property
     def reference_label(self) -> str:
-        if self.spec.reference and self.spec.reference.label:
-            return self.spec.reference.label
-        return self._common_terms["the_reference"]
+        """A target's name is not that of its reference."""
+        labels = {
+            one.label or (None if name in self.spec.targets else name) for name, one in self.spec.all_references.items()
+        }
+        if len(labels) > 1:
+            return self._common_terms["the_references"]
+        return next(iter(labels), None) or self._common_terms["the_reference"]
+
+    def of_reference(self, name: str | None) -> "Study":
+        """The study as if it had this reference alone, for the words that depend on it."""
+        if len(self.spec.all_references) < 2:
+            return self
+        return Study(self.spec.keeping_references([name]), self.results, templates=self.templates)
+
+    def against(self, test: str | None, reference: str | None) -> str:
+        """To follow a test's name, where there are several references and that name does not tell which it has."""
+        references = self.spec.all_references
+        if len(references) < 2 or reference not in references or test == reference or test is None:
+            return ""
+        label = references[reference].label or reference or self._common_terms["the_reference"]
+        return " " + self.wording("common")("against", reference=label)
 
     def side(self, result: str) -> str:
         """As in "Reference positive"."""
@@ -118,19 +137,26 @@ class Study:
         correction = self.spec.correction_of(record.test, record.dataset)
         if correction is None or correction.restriction != self.spec.analysis(record.analysis).restriction:
             return record
-        view = self.view_of(correction.name)
+        view = self.view_of(correction.name, record.test)
         found = view.find(record.statistic, record.test, record.group)
-        if found is None or found.n == view.get("sensitivity", record.test, record.group, {"correction": "none"}).n:
+        if found is None or found.reference != record.reference:
+            return record
+        if found.n == view.get("sensitivity", record.test, record.group, {"correction": "none"}).n:
             return record
         return found
 
     def flow(self, dataset: str) -> CohortFlow:
         return next(flow for flow in self.results.flow.datasets if flow.dataset == dataset)
 
+    def flows_by_reference(self, dataset: str) -> list[CohortFlow]:
+        return [flow for flow in self.results.flow.references or self.results.flow.datasets if flow.dataset == dataset]
+
     def group_label(self, group: Group | None) -> str:
         if not group:
             return self._common_terms["all_subjects"]
-        ((by, level),) = group.items()
+        return ", ".join(self._level_label(by, level) for by, level in group.items())
+
+    def _level_label(self, by: str, level: str) -> str:
         covariate, name = self.spec.covariate(by), self.spec.covariate_label(by)
         label = level if fold(level).startswith(f"{fold(name)} ") else f"{name}: {level}"
         if covariate.bins and covariate.unit and level != MISSING_GROUP:
@@ -141,15 +167,18 @@ class Study:
         """A stated cutoff, or the one that was chosen for this test on another dataset."""
         cutoff = (measure or self.spec.tests[test]).cutoff
         if isinstance(cutoff, ChosenCutoff):
-            return self.view_of(cutoff.source).get("cutoff", test, at={"chosen_by": cutoff.chosen_by}).estimate
+            return self.view_of(cutoff.source, test).get("cutoff", test, at={"chosen_by": cutoff.chosen_by}).estimate
         return cutoff
 
     @cached_property
     def views(self) -> "list[View[Analysis]]":
-        return [View(self.spec, self.results, one, self, templates=self.templates) for one in self.spec.analyses]
+        sections = (section for analysis in self.spec.analyses for section in in_sections(self.spec, analysis))
+        return [View(spec, self.results, options, self, templates=self.templates) for spec, options in sections]
 
-    def view_of(self, analysis: str) -> "View[Analysis]":
-        return next(view for view in self.views if view.options.name == analysis)
+    def view_of(self, analysis: str, test: str | None = None) -> "View[Analysis]":
+        """An analysis may have several sections, and then `test` tells them apart."""
+        own = [view for view in self.views if view.options.name == analysis]
+        return next((view for view in own if test in view.tests), own[0])
 
 
 @dataclass(frozen=True)
@@ -164,7 +193,7 @@ class View(Study, Generic[Options]):
         return self.whole.views
 
     def wording(self, part: str) -> Wording:
-        return self.whole.wording(part)
+        return self.whole.wording(part) if self.spec is self.whole.spec else super().wording(part)
 
     @property
     def kind(self) -> Kind:
@@ -189,12 +218,13 @@ class View(Study, Generic[Options]):
 
     @property
     def title(self) -> str:
-        if self.options.title:
-            return self.options.title
-        shares_kind = sum(other.kind is self.kind for other in self.views) > 1
-        if shares_kind and self.options.name != self.options.kind:
-            return f"{self.say('heading')} ({self.options.name})"
-        return self.say("heading")
+        title, name = self.options.title or self.say("heading"), self.options.name
+        shares_kind = any(other.kind is self.kind and other.options.name != name for other in self.views)
+        if shares_kind and not self.options.title and name != self.options.kind:
+            title = f"{title} ({name})"
+        if sum(other.options.name == name for other in self.views) > 1:
+            title = f"{title}, {self.say('against', reference=self.reference_label)}"
+        return title
 
     @cached_property
     def section(self) -> Section:
@@ -203,7 +233,10 @@ class View(Study, Generic[Options]):
 
     @cached_property
     def records(self) -> list[Record]:
-        return [record for record in self.results.records if record.analysis == self.options.name]
+        own = [record for record in self.results.records if record.analysis == self.options.name]
+        if self.spec is self.whole.spec:
+            return own
+        return [record for record in own if record.reference in self.spec.all_references or record.test in self.tests]
 
     @cached_property
     def _index(self) -> Mapping[tuple[object, ...], Record]:
@@ -276,14 +309,30 @@ class View(Study, Generic[Options]):
 
     @cached_property
     def subgroups(self) -> list[Group]:
+        """Of any test: in a stacked panel, one target may lack a subgroup that another has."""
         return [dict(key) for key in dict.fromkeys(tuple(one.group.items()) for one in self.records if one.group)]
+
+    @cached_property
+    def _scopes_computed(self) -> set[tuple[object, ...]]:
+        return {(test, _key(one.group)) for one in self.records for test in (one.test, one.versus)}
+
+    def subgroups_of(self, test: str | None) -> list[Group]:
+        if self.spec.panel is None:
+            return self.subgroups
+        return [group for group in self.subgroups if (test, _key(group)) in self._scopes_computed]
 
     @property
     def clustered(self) -> bool:
         return any(self.spec.datasets[name].cluster for name in self.datasets)
 
     def test_label(self, test: str | None) -> str:
-        return self._common_terms["the_test"] if test is None else self.spec.test_label(test)
+        if test is None:
+            return self._common_terms["the_test"]
+        return self.spec.test_label(test) + self.against(test, pairing_of(self.spec, self.options, test).reference)
+
+    @property
+    def is_of_targets(self) -> bool:
+        return len(self.tests) > 1 and set(self.tests) <= set(self.spec.targets)
 
     @property
     def test_labels(self) -> list[str]:
@@ -302,7 +351,7 @@ class View(Study, Generic[Options]):
 
     def scopes(self, *tables: Table) -> Iterator[tuple[str | None, Group | None]]:
         """Each test, overall and in each subgroup. If there are several, each starts a group of rows in `tables`."""
-        scopes = [(test, group) for test in self.tests or [None] for group in (None, *self.subgroups)]
+        scopes = [(test, group) for test in self.tests or [None] for group in (None, *self.subgroups_of(test))]
         for test, group in scopes:
             for table in tables if len(scopes) > 1 else ():
                 table.start_group(self.scope_label(test, group))

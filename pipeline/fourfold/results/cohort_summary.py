@@ -44,6 +44,7 @@ class ColumnReading:
     role: str
     checks: tuple[str, ...]
     meanings: tuple[Meaning, ...]
+    target: str | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,28 @@ class SettledRepeats:
     rule: str
     repeated: int
     disagreeing: int
+    reference: str | None = None
+
+
+@dataclass(frozen=True)
+class CoDetection:
+    """The specimens that are positive for just these targets: by the test, by the reference, and by both."""
+
+    targets: tuple[str, ...]
+    by_test: int
+    by_reference: int
+    by_both: int
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The subjects with these results on the `parts` of a composite reference, and this `result` on a test."""
+
+    test: str
+    reference: str
+    parts: Mapping[str, str]
+    result: str
+    subjects: int
 
 
 @dataclass(frozen=True)
@@ -112,6 +135,7 @@ class DatasetSummary:
     windows: tuple[WindowDates, ...] = ()
     derived: tuple[DerivedReading, ...] = ()
     repeats: tuple[SettledRepeats, ...] = ()
+    co_detections: tuple[CoDetection, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -120,6 +144,9 @@ class CohortFlow:
 
     `cross_tables[test][result][reference]` counts subjects. Results and references are positive, negative,
     indeterminate, invalid or missing; a score with no cutoff is measured. `reference` is None in a survey.
+
+    `against` names the reference, and `target` the panel's target. A dataset with several references has the counts of
+    its largest part, and leaves the cross-tables to `Flow.references`.
     """
 
     dataset: str
@@ -131,3 +158,6 @@ class CohortFlow:
     clusters: int | None
     reference: Mapping[str, int] | None
     cross_tables: Mapping[str, Mapping[str, Mapping[str, int]]]
+    against: str | None = None
+    target: str | None = None
+    patterns: tuple[Pattern, ...] = ()

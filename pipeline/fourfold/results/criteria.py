@@ -2,8 +2,9 @@
 
 import math
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from fourfold.common.notes import DISAGREE, SMALL_EXPECTED, SMALL_FOR_Z
 from fourfold.common.text import Token, category_key, hint, listed, quote
@@ -15,12 +16,12 @@ from fourfold.spec.messages import Locator
 from fourfold.spec.study import AcceptanceCriterion, Spec
 
 _RELATIONS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
-_NEED_NO_REFERENCE = ("invalid_rate", "indeterminate_rate")
+_NEED_NO_REFERENCE = ("invalid_rate", "final_invalid_rate", "indeterminate_rate")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A criterion applied to one record. `criterion` counts from 1 in the spec; `each_group` gives several outcomes."""
+    """A criterion applied to one record. `criterion` counts from 1 in the spec; `each_…` give several outcomes."""
 
     criterion: int
     label: str | None
@@ -31,6 +32,11 @@ class Outcome:
     met: bool
     caution: str | None
     record: Record
+
+
+def by_test(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
+    """For each criterion and test: its own outcome, and then those of the subgroups."""
+    return [list(own) for _, own in groupby(outcomes, lambda one: (one.criterion, one.record.test, one.record.versus))]
 
 
 def _key(where: Mapping[str, Token] | None) -> dict[str, Token]:
@@ -68,15 +74,21 @@ def _pick(criterion: AcceptanceCriterion, records: Sequence[Record], where: str)
     found = [record for record in found if record.statistic == criterion.statistic]
     pairs = list(dict.fromkeys((record.test, record.versus) for record in found))
     fitting = [pair for pair in pairs if criterion.test in (None, pair[0]) and criterion.versus in (None, pair[1])]
-    if len(fitting) != 1:
+    if not fitting or (len(fitting) > 1 and not criterion.each_test):
         choices = [
             ", ".join(f"{key} = {quote(name)}" for key, name in zip(("test", "versus"), pair, strict=True) if name)
             or "no test"
             for pair in fitting or pairs
         ]
         how_many = "several records" if fitting else "no record"
-        raise refusal(where, f"this criterion picks {how_many}", f"Give {listed(choices, 'or', most=8)}.")
-    found = [record for record in found if (record.test, record.versus) == fitting[0]]
+        or_all = "; or each_test = true" if fitting else ""
+        raise refusal(where, f"this criterion picks {how_many}", f"Give {listed(choices, 'or', most=8)}{or_all}.")
+    of_each = ([record for record in found if (record.test, record.versus) == pair] for pair in fitting)
+    return [record for own in of_each for record in _of_one_test(criterion, own, where)]
+
+
+def _of_one_test(criterion: AcceptanceCriterion, found: list[Record], where: str) -> list[Record]:
+    """The overall record comes first."""
     for field in ("at", "group"):
         wanted = getattr(criterion, field)
         matching = [record for record in found if _key(getattr(record, field)) == _key(wanted)]
@@ -140,7 +152,9 @@ def _doubts(spec: Spec, criterion: AcceptanceCriterion, record: Record, cautions
     return " ".join(filter(None, doubts)) or None
 
 
-def judge(spec: Spec, records: Sequence[Record], cautions: Sequence[Caution], locator: Locator) -> tuple[Outcome, ...]:
+def judge(
+    spec: Spec, records: Sequence[Record], cautions_on: Callable[[Record], Sequence[Caution]], locator: Locator
+) -> tuple[Outcome, ...]:
     problems, outcomes = Problems(), []
     for index, criterion in enumerate(spec.criteria):
         where = locator.place(("criteria", index))
@@ -156,7 +170,7 @@ def judge(spec: Spec, records: Sequence[Record], cautions: Sequence[Caution], lo
                     else value
                 )
                 met = value is not None and bool(_RELATIONS[criterion.relation](value, criterion.goal))
-                caution = record.note if value is None else _doubts(spec, criterion, record, cautions)
+                caution = record.note if value is None else _doubts(spec, criterion, record, cautions_on(record))
                 rule = criterion.check, criterion.relation, criterion.goal
                 outcomes.append(Outcome(index + 1, criterion.label, *rule, value, met, caution, record))
     problems.raise_if_any()

@@ -5,10 +5,9 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from fourfold.results.cohort_summary import WindowDates
-from fourfold.results.criteria import Outcome
+from fourfold.results.criteria import Outcome, by_test
 from fourfold.results.stored import StoredResults
 
 _MOST_GROUPS_NAMED = 5
@@ -16,9 +15,9 @@ _MOST_GROUPS_NAMED = 5
 
 @dataclass(frozen=True)
 class Standing:
-    """A criterion's own outcome, and how many of the subgroups that it covers miss it. `named` are the first few.
+    """A criterion's own outcome for one test, and how many of the subgroups that it covers miss it.
 
-    `days` is the length of the window that its analysis keeps to, if it has one.
+    `named` are the first few. `days` is the length of the window that its analysis keeps to, if it has one.
     """
 
     outcome: Outcome
@@ -110,9 +109,7 @@ def summarise(results: StoredResults) -> Summary:
     return Summary(
         results.title,
         results.verdict,
-        tuple(
-            _standing(outcomes, windows) for _, outcomes in groupby(results.criteria, lambda outcome: outcome.criterion)
-        ),
+        tuple(_standing(outcomes, windows) for outcomes in by_test(results.criteria)),
         {one.dataset: DatasetSize(dict(rows[one.dataset]), one.read, one.eligible) for one in results.flow.datasets},
         {caution.code: caution.message for caution in reversed(results.warnings)},
         spec=_fingerprint(*(file.sha256 for file in inputs if file.role == "spec")),

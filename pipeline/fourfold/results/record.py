@@ -14,7 +14,10 @@ INVERTED: Where = {"method": "inverted"}
 
 @dataclass(frozen=True)
 class Record:
-    """The first six fields are a unique key. An ordinal cutoff and its limits are the names of levels."""
+    """The first six fields are a unique key. An ordinal cutoff and its limits are the names of levels.
+
+    `reference` is a name in `[references]`, or a panel's target.
+    """
 
     analysis: str
     statistic: str
@@ -39,6 +42,7 @@ class Record:
     p_sides: int | None = None
     df: int | None = None
     note: str | None = None
+    reference: str | None = None
 
     @property
     def value(self) -> float | None:

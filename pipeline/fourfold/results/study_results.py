@@ -31,8 +31,11 @@ class Provenance:
 
 @dataclass(frozen=True)
 class Flow:
+    """With `[references]` or a panel, `references` has a flow for each dataset and reference."""
+
     datasets: tuple[CohortFlow, ...]
     analyses: tuple[Accounting, ...]
+    references: tuple[CohortFlow, ...] = ()
 
 
 @dataclass(frozen=True)

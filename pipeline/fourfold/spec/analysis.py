@@ -1,10 +1,11 @@
 """`[[analyses]]`: the keys that all kinds share, and what each kind declares about itself."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from pydantic import AliasChoices
+from pydantic import AliasChoices, Discriminator, Tag
 
+from fourfold.common.text import listed, quote
 from fourfold.spec.base import Confidence, Flag, Formula, Many, Objection, Probability, Table, Text, key, required
 from fourfold.spec.datasets import RecentDays
 from fourfold.spec.measures import Measure
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
     from fourfold.spec.study import Spec
 
 ProportionInterval = Literal["wilson", "wilson-cc", "clopper-pearson", "agresti-coull", "jeffreys", "arcsine", "wald"]
+Grouping = Annotated[
+    Annotated[Text, Tag("<value>")] | Annotated[tuple[Text, ...], Tag("<list>")],
+    Discriminator(lambda given: "<list>" if isinstance(given, list | tuple) else "<value>"),
+]
 
 
 def agreement_name(name: str) -> str:
@@ -51,7 +56,10 @@ class Analysis(Table):
     title: Text | None = key("The heading in the report")
     dataset: Text | None = key("The dataset, when there are several")
     tests: Many[Text] = key("The tests; by default all that suit the kind", ())
-    by: Many[Text] = key("Covariates or columns whose subgroups are analysed beside the overall result", ())
+    reference: Text | None = key("One of [references], for all of its tests, in place of their own")
+    by: Many[Grouping] = key(
+        "Covariates or columns whose subgroups are analysed beside the overall result; an inner list crosses them", ()
+    )
     where: Formula | None = key('Keep to the subjects for whom this is true, such as "symptoms = 1"')
     subset: Text | None = key('What the report calls the subjects that where keeps, such as "Symptomatic"')
     window: RecentDays | None = key("Keep to dates less than this many days before the newest in the data")
@@ -61,6 +69,15 @@ class Analysis(Table):
     @property
     def name(self) -> str:
         return self.id or self.kind
+
+    @property
+    def groupings(self) -> list[tuple[str, ...]]:
+        """Each entry of `by`, as the covariates that it crosses."""
+        return [(entry,) if isinstance(entry, str) else entry for entry in self.by]
+
+    @property
+    def grouped_by(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for names in self.groupings for name in names))
 
     @property
     def uses_data(self) -> bool:
@@ -103,6 +120,16 @@ class Analysis(Table):
         """Whether it is by design that subjects lack the results of its other tests."""
         return False
 
+    @property
+    def compares_tests(self) -> bool:
+        """Whether it sets its tests against one another, for which they need one reference."""
+        return False
+
+    @property
+    def aids(self) -> tuple[str, ...]:
+        """The tests that it reads but does not evaluate."""
+        return ()
+
     def fits(self, test: Measure) -> bool:
         return test.has_binary_reading
 
@@ -116,7 +143,13 @@ class Analysis(Table):
         return self.where, self.window
 
     def objections(self) -> Iterator[Objection]:
-        yield from self.no_repeats("tests", "by")
+        yield from self.no_repeats("tests")
+        crossed = [set(names) for names in self.groupings]
+        for index, names in enumerate(self.groupings):
+            if not names:
+                yield "by", "an inner list is empty", 'Name what it crosses, as in ["cohort", "site"].'
+            elif len(crossed[index]) < len(names) or crossed[index] in crossed[:index]:
+                yield "by", f"{listed(map(quote, dict.fromkeys(names)), 'with')} is listed twice", "List it once."
         if self.subset:
             yield from self.needs("subset", "where")
         if not self.uses_data:

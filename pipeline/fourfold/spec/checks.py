@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from fourfold.common.text import fold, hint, listed, quote
-from fourfold.spec import preparation
+from fourfold.spec import pairings, preparation, reference_checks
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.derived import DerivedColumns
 from fourfold.spec.measures import ChosenCutoff, Measure
@@ -15,8 +15,8 @@ Finding = tuple[Location, str, str]
 
 
 def check(spec: Spec) -> list[Finding]:
-    # The rules about meaning follow names from table to table, so they wait until all names are sound.
-    return list(_names(spec)) or list(_meaning(spec))
+    """These rules follow names from table to table, so all names must be known to be sound."""
+    return list(reference_checks.check(spec)) or list(_meaning(spec))
 
 
 def _unknown(where: Location, names: Collection[str | None], known: Collection[str], what: str) -> Iterator[Finding]:
@@ -28,28 +28,39 @@ def _unknown(where: Location, names: Collection[str | None], known: Collection[s
 def _measures(spec: Spec) -> Iterator[tuple[Location, Measure]]:
     if spec.reference:
         yield ("reference",), spec.reference
+    for name, reference in spec.references.items():
+        yield ("references", name), reference
     for name, test in spec.tests.items():
         yield ("tests", name), test
 
 
-def _names(spec: Spec) -> Iterator[Finding]:
-    ids = [analysis.name for analysis in spec.analyses]
-    if not ids:
-        yield (), "there is nothing to analyse", "Add a test and a reference, or an [[analyses]] table with a kind."
+def combinations(spec: Spec) -> Iterator[Finding]:
+    """These come first, as even the default analyses depend on what the reference is built from."""
     for where, measure in _measures(spec):
         yield from _unknown((*where, "of"), measure.of, spec.tests, "test")
-        if isinstance(measure.cutoff, ChosenCutoff):
-            choosers = [one.name for one in spec.analyses if one.cutoff_rules]
-            yield from _unknown((*where, "cutoff"), [measure.cutoff.source], choosers, "cutpoints analysis")
     try:
         TopologicalSorter({name: test.of for name, test in spec.tests.items()}).prepare()
     except CycleError as cycle:
         yield ("tests", cycle.args[1][0], "of"), "this combination is built from itself", "Combine other tests only."
+
+
+def names(spec: Spec) -> Iterator[Finding]:
+    ids = [analysis.name for analysis in spec.analyses]
+    if not ids:
+        yield (), "there is nothing to analyse", "Add a test and a reference, or an [[analyses]] table with a kind."
+    for name, test in spec.tests.items():
+        yield from _unknown(("tests", name, "reference"), [test.reference], spec.references, "reference")
+    for where, measure in _measures(spec):
+        if isinstance(measure.cutoff, ChosenCutoff):
+            choosers = [one.name for one in spec.analyses if one.cutoff_rules]
+            yield from _unknown((*where, "cutoff"), [measure.cutoff.source], choosers, "cutpoints analysis")
     for index, analysis in enumerate(spec.analyses):
         where = ("analyses", index)
         if analysis.name in ids[:index]:
             yield (*where, "id"), f"two analyses are called {quote(analysis.name)}", 'Give each its own id = "…".'
         yield from _unknown((*where, "tests"), analysis.tests, spec.tests, "test")
+        yield from _unknown(where, analysis.aids, spec.tests, "test")
+        yield from _unknown((*where, "reference"), [analysis.reference], spec.references, "reference")
         between = analysis.compared_datasets
         named = [analysis.dataset, analysis.validation, *between]
         yield from _unknown((*where, "dataset"), named, spec.datasets, "dataset")
@@ -68,24 +79,43 @@ def _names(spec: Spec) -> Iterator[Finding]:
         yield from _unknown(("narrative", name), passage.dates or (), dates, "date covariate")
 
 
-def _meaning(spec: Spec) -> Iterator[Finding]:
-    yield from preparation.check(spec)
-    for where, measure in _measures(spec):
-        for part in measure.of:
-            if not spec.tests[part].has_binary_reading:
-                yield (*where, "of"), f"{quote(part)} has no positive or negative result", "Give that test a cutoff."
+def data_are_named(spec: Spec) -> Iterator[Finding]:
+    if spec.panel and not spec.datasets:
+        yield ("panel",), "a panel needs data, and there is no dataset", 'Add [datasets.main] with path = "…".'
     for name, dataset in spec.datasets.items():
         if spec.analyses_reading(name) and not (dataset.path or dataset.rows):
             yield ("datasets", name), "this dataset has no data", 'Add path = "…", or type the data in as rows.'
+
+
+def _meaning(spec: Spec) -> Iterator[Finding]:
+    yield from data_are_named(spec)
+    yield from preparation.check(spec)
+    parts = pairings.split(spec).values()
+    for where, measure in _measures(spec):
+        for name in measure.of:
+            if not spec.tests[name].has_binary_reading:
+                yield (*where, "of"), f"{quote(name)} has no positive or negative result", "Give that test a cutoff."
+    for name, dataset in spec.datasets.items():
         for source in (dataset, *dataset.join):
-            known = preparation.columns_named(spec)
+            known = (
+                [column for one in (spec, *parts) for column in preparation.columns_named(one)]
+                if source.columns
+                else []
+            )
             for key in source.columns:
                 if fold(key) not in map(fold, known):
                     mend = f'{hint(key, known)} The form is columns = {{ name_in_spec = "Name in file" }}.'
                     yield ("datasets", name, "columns"), f"the spec uses no column {quote(key)}", mend
-    for index, analysis in enumerate(spec.analyses):
-        for name, found, mend in (*_tests(spec, analysis), *_reference(spec, analysis), *_covariates(spec, analysis)):
-            yield ("analyses", index, name) if name else ("analyses", index), found, mend
+    indices = {analysis.name: index for index, analysis in enumerate(spec.analyses)}
+    for part in parts:
+        for analysis in part.analyses:
+            where = "analyses", indices[analysis.name]
+            for name, found, mend in (
+                *_tests(part, analysis),
+                *_reference(part, analysis),
+                *_covariates(part, analysis),
+            ):
+                yield (*where, name) if name else where, found, mend
     for name, test in spec.tests.items():
         if isinstance(test.cutoff, ChosenCutoff):
             for found, mend in _chosen_cutoff(spec, name, test.cutoff):
@@ -155,7 +185,7 @@ def _without_groups(spec: Spec, key: str, names: Collection[str]) -> Iterator[tu
 
 
 def _covariates(spec: Spec, analysis: Analysis) -> Iterator[tuple[str, str, str]]:
-    yield from _without_groups(spec, "by", analysis.by)
+    yield from _without_groups(spec, "by", analysis.grouped_by)
     if analysis.adjusts_within_groups:
         yield from _without_groups(spec, "strata", analysis.adjusts_for)
 
@@ -169,7 +199,7 @@ def _chosen_cutoff(spec: Spec, name: str, cutoff: ChosenCutoff) -> Iterator[tupl
             f"{quote(source.name)} does not choose by {quote(cutoff.chosen_by)}",
             "Add it to that analysis's choose_by.",
         )
-    if spec.reference and name in spec.parts_of(spec.reference):
+    if any(name in spec.parts_of(reference) for reference in spec.all_references.values()):
         yield "a part of the reference cannot take a cutoff chosen from the data", "State its value."
     for analysis in spec.analyses_reading(spec.datasets_of(source)[0]):
         used = [part for test in spec.tests_of(analysis) for part in (test, *spec.parts_of(spec.tests[test]))]

@@ -7,6 +7,7 @@ from pydantic import Discriminator, Tag, model_validator
 
 from fourfold.common.text import category_key, hint, quote, token_key
 from fourfold.spec.base import (
+    Count,
     Flag,
     Many,
     Number,
@@ -45,7 +46,7 @@ _KEYS_OF_TYPE = {
     "continuous": (*_SCORE_KEYS, "grey_zone", "indeterminate_as", "below_range", "above_range", "range", *_COLUMN_KEYS),
     "ordinal": (*_SCORE_KEYS, "levels", *_COLUMN_KEYS),
     "probability": (*_SCORE_KEYS, *_COLUMN_KEYS),
-    "combination": ("rule", "of", "missing_parts"),
+    "combination": ("rule", "of", "at_least", "missing_parts"),
 }
 TOKEN_KEYS = ("positive", "negative", "indeterminate", "invalid", "levels", "below_range", "above_range")
 
@@ -86,7 +87,8 @@ class Measure(Table):
     below_range: Many[Token] = key("Tokens for results below every measured value, such as ND", ())
     above_range: Many[Token] = key("Tokens for results above every measured value", ())
     range: tuple[Number, Number] | None = key("The least and greatest possible values; any other is an error")
-    rule: Literal["any", "all"] | None = key('Whether "any" or "all" of the combined tests must be positive')
+    rule: Literal["any", "all", "at-least"] | None = key("How many of the combined tests must be positive")
+    at_least: Count | None = key('That number, for rule = "at-least"')
     of: Many[Text] = key("The tests that are combined", ())
     missing_parts: Literal["unknown", "ignore"] = key(
         'With "ignore", a combination is decided from the parts that are known', "unknown"
@@ -144,6 +146,7 @@ class Measure(Table):
             yield from self.needs(what, "rule", "of")
             if len(self.of) == 1:
                 yield "of", "a combination needs at least two tests", "Name each test that it combines."
+            yield from self._at_least_objections()
         elif self.type == "probability" and self.direction == "lower":
             yield "direction", 'a probability of the condition is always "higher"', 'Use type = "continuous" instead.'
         elif self.type == "continuous":
@@ -155,6 +158,14 @@ class Measure(Table):
         yield from self.ascending("grey_zone", "range")
         yield from self._cutoff_objections()
         yield from self._tokens_with_two_meanings()
+
+    def _at_least_objections(self) -> Iterator[Objection]:
+        if self.rule != "at-least":
+            yield from self.has_no_use_for("this rule", 'Remove it, or set rule = "at-least".', "at_least")
+        elif self.at_least is None:
+            yield from self.needs('rule = "at-least"', "at_least")
+        elif self.of and self.at_least > len(self.of):
+            yield "at_least", f"only {len(self.of)} tests are combined, so none could be positive", "Lower it."
 
     def _repeats_objections(self) -> Iterator[Objection]:
         if self.repeats is None or self.type == "combination" or self.can_repeat_by(self.repeats):
@@ -208,6 +219,8 @@ class Measure(Table):
 
 
 class IndexTest(Measure):
+    reference: Text | None = key("Its reference among [references], if there are several")
+
     def objections(self) -> Iterator[Objection]:
         yield from super().objections()
         if self.can_be_indeterminate:

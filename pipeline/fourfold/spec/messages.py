@@ -113,6 +113,6 @@ def _worded(steps: Location) -> str:
     if len(steps) > 1 and isinstance(steps[1], int):
         table, keys = f"[[{steps[0]}]] number {steps[1] + 1}", steps[2:]
     else:
-        depth = 2 if steps[0] in ("datasets", "derived", "tests", "covariates") else 1
+        depth = 2 if steps[0] in ("datasets", "derived", "references", "tests", "covariates") else 1
         table, keys = f"[{'.'.join(map(str, steps[:depth]))}]", steps[depth:]
     return " ".join([table, *(f"(entry {key + 1})" if isinstance(key, int) else key for key in keys)])

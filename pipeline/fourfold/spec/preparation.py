@@ -19,8 +19,9 @@ Finding = tuple[Location, str, str]
 def columns_named(spec: Spec) -> list[str]:
     """Every column that the spec reads, in any dataset."""
     names: list[str | None] = [*spec.tests, *spec.covariates]
-    if spec.reference:
-        names.append(spec.reference.column)
+    names += [reference.column for reference in spec.all_references.values()]
+    if spec.panel:
+        names.append(spec.panel.column)
     names += [test.column for test in spec.tests.values()]
     names += [covariate.column for covariate in spec.covariates.values()]
     for dataset in spec.datasets.values():
@@ -29,7 +30,7 @@ def columns_named(spec: Spec) -> list[str]:
         if dataset.expect.fresh:
             names.append(dataset.expect.fresh.column)
     for analysis in spec.analyses:
-        names += [*analysis.by, *analysis.adjusts_for]
+        names += [*analysis.grouped_by, *analysis.adjusts_for]
         if analysis.window:
             names.append(analysis.window.column)
         if analysis.where:
@@ -137,6 +138,7 @@ def _replicates(spec: Spec) -> Iterator[Finding]:
     measures: dict[Location, str | None] = {("tests", name): test.repeats for name, test in spec.tests.items()}
     if spec.reference:
         measures["reference",] = spec.reference.repeats
+    measures |= {("references", name): reference.repeats for name, reference in spec.references.items()}
     if not any(dataset.id for dataset in spec.datasets.values()):
         for where in filter(measures.get, measures):
             yield (*where, "repeats"), "without identifiers, no row repeats another", "Give the dataset its id."

@@ -1,7 +1,7 @@
 """The whole spec, and the questions that every stage asks of it."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -16,6 +16,7 @@ from fourfold.spec.datasets import Dataset, Sampling
 from fourfold.spec.derived import Derived
 from fourfold.spec.measures import ChosenCutoff, Covariate, IndexTest, Measure, Reference
 from fourfold.spec.narrative import Narrative, ReportOptions
+from fourfold.spec.panel import Panel
 
 if TYPE_CHECKING:
     AnyAnalysis = Analysis
@@ -53,6 +54,7 @@ class AcceptanceCriterion(Table):
     test: Text | None = key("The test, when more than one fits")
     versus: Text | None = key("The second test of a comparison, when more than one fits")
     group: dict[str, Token] | None = key('One subgroup, such as { site = "A" }; by default the overall result')
+    each_test: Flag = key("Apply the criterion to every test of the analysis, such as each target of a panel", False)
     each_group: Flag = key("Also apply the criterion to every subgroup", False)
     at: dict[str, Token] | None = key("What else tells the record apart, such as { prevalence = 0.03 }")
     check: Literal["estimate", "lower", "upper", "denominator", "p_value", "p_adjusted"] = key(
@@ -65,6 +67,8 @@ class AcceptanceCriterion(Table):
 
     def objections(self) -> Iterator[Objection]:
         yield from self.exactly_one(*RELATIONS)
+        if self.each_test:
+            yield from self.has_no_use_for("a criterion for each test", "Remove it, or remove each_test.", "test")
         if self.each_group:
             yield from self.has_no_use_for("a criterion for each group", "Remove it, or remove each_group.", "group")
 
@@ -84,6 +88,8 @@ class Spec(Table):
     datasets: dict[str, Dataset] = key("The data", {})
     derived: dict[str, Derived] = key("New columns, computed from others", {})
     reference: Reference | None = key("The reference standard or comparator")
+    references: dict[str, Reference] = key("Several references, by name", {})
+    panel: Panel | None = key("A test and a reference for each of several targets")
     tests: dict[str, IndexTest] = key("The tests under evaluation", {})
     covariates: dict[str, Covariate] = key("Characteristics of the subjects", {})
     analyses: Many[AnyAnalysis] = key("What to compute; by default accuracy and roc, as far as the tests allow", ())
@@ -94,11 +100,34 @@ class Spec(Table):
     @property
     def known_result(self) -> str | None:
         """The reference result of every sample, in a panel of known samples."""
-        return self.reference.always if self.reference else None
+        known = {reference.always for reference in self.all_references.values()}
+        return known.pop() if len(known) == 1 else None
 
     @property
     def against_comparator(self) -> bool:
-        return self.reference is not None and self.reference.kind == "comparator"
+        return {reference.kind for reference in self.all_references.values()} == {"comparator"}
+
+    @property
+    def all_references(self) -> dict[str | None, Reference]:
+        """`[reference]` has no name."""
+        named = [(None, self.reference), *self.references.items()]
+        return {name: reference for name, reference in named if reference}
+
+    def keeping_references(self, names: Collection[str | None]) -> "Spec":
+        references = {name: one for name, one in self.references.items() if name in names}
+        return self.model_copy(
+            update={"reference": self.reference if None in names else None, "references": references}
+        )
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return self.panel.targets if self.panel else ()
+
+    @property
+    def aids(self) -> set[str]:
+        """The tests that serve a reference or an analysis, and so are not evaluated unless they are named."""
+        parts = {part for reference in self.all_references.values() for part in self.parts_of(reference)}
+        return parts | {test for analysis in self.analyses for test in analysis.aids}
 
     def analysis(self, name: str) -> Analysis:
         return next(analysis for analysis in self.analyses if analysis.name == name)
@@ -106,7 +135,10 @@ class Spec(Table):
     def tests_of(self, analysis: Analysis) -> tuple[str, ...]:
         if not (analysis.uses_data or analysis.validation):
             return ()
-        return analysis.tests or tuple(name for name, test in self.tests.items() if analysis.fits(test))
+        if analysis.tests:
+            return analysis.tests
+        aids = self.aids if analysis.uses_reference or analysis.validation else ()
+        return tuple(name for name, test in self.tests.items() if analysis.fits(test) and name not in aids)
 
     def validation_of(self, analysis: Analysis) -> str | None:
         return analysis.validation

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fourfold.common.notes import FEW_VALIDATED
 from fourfold.stats import proportions
 from fourfold.stats.cells import Smooth, gradient
 from fourfold.stats.estimate import Estimate, Floats
@@ -133,8 +134,7 @@ class Survey:
             clip(lower), clip(upper), "wilson-transformed" if method == "wilson" else method, confidence
         )
         if method == "lang-reiczigel" and min(self.cases, self.controls) < _FEWEST_VALIDATED:
-            note = f"No interval is given: the accuracy rests on fewer than {_FEWEST_VALIDATED} subjects on one side."
-            result = Estimate(self.prevalence, se=se, method="rogan-gladen", note=note)
+            result = Estimate(self.prevalence, se=se, method="rogan-gladen", note=FEW_VALIDATED)
         elif lower < upper and (upper <= 0 or lower >= 1):
             result = replace(
                 result, note="No interval is given: the survey contradicts the stated accuracy of the test."

@@ -216,11 +216,21 @@ def cutoff_is_outside(measure: Measure, observed: Observed, eligible: Mask) -> b
     return measure.type == "continuous" and np.count_nonzero(classes) == 1
 
 
+def _at_least(parts: Ints, needed: int, *, ignoring_unknown: bool) -> Observed:
+    """Decided as soon as the known parts decide it, so a tiebreaker need not be run on everyone."""
+    positives, unknown = (parts == POSITIVE).sum(axis=0), (parts > POSITIVE).sum(axis=0)
+    falls_short = unknown < len(parts) if ignoring_unknown else positives + unknown < needed
+    status = np.select([positives >= needed, falls_short], [POSITIVE, NEGATIVE], MISSING).astype(np.int8)
+    return Observed(status, status)
+
+
 def combine(
     measure: Measure, tests: Mapping[str, Measure], observed: Mapping[str, Observed], reference: Ints | None
 ) -> Observed:
     """One result that settles the rule is enough; otherwise every part must be known, unless they are ignored."""
     parts = np.array([observed[name].handled(tests[name].indeterminate_as, reference) for name in measure.of])
+    if measure.at_least:
+        return _at_least(parts, measure.at_least, ignoring_unknown=measure.missing_parts == "ignore")
     settles = POSITIVE if measure.rule == "any" else NEGATIVE
     settled, opposite = (parts == settles).any(axis=0), parts == 1 - settles
     other = opposite.any(axis=0) if measure.missing_parts == "ignore" else opposite.all(axis=0)

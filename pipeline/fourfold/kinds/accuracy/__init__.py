@@ -17,6 +17,8 @@ KIND = Kind(
         "false_omission_rate": Statistic("False omission rate", "percent"),
         "indeterminate_rate": Statistic("Indeterminate results", "percent"),
         "invalid_rate": Statistic("Invalid results", "percent"),
+        "final_invalid_rate": Statistic("Invalid after repeats", "percent"),
+        "resolver_positive": Statistic("Positive by the resolver", "percent"),
         "diagnostic_odds_ratio": Statistic("Diagnostic odds ratio", "ratio"),
         "kappa": Statistic("Cohen’s kappa", "index"),
         "tp": Statistic("Positive by test and reference", "count"),

@@ -4,7 +4,7 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
-from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING
+from fourfold.intake.cohort import INDETERMINATE, INVALID, MISSING, NEGATIVE, POSITIVE
 from fourfold.kinds.accuracy.options import Accuracy, Goal
 from fourfold.kinds.computing import equality
 from fourfold.kinds.computing.task import CASES, CONTROLS, FN, FP, TN, TP, Task
@@ -79,6 +79,19 @@ def _rates(task: Task[Accuracy], test: str) -> None:
     if measure.invalid:
         cells = task.cells((observed.first_attempt != INVALID).astype(int), 2, observed.first_attempt != MISSING)
         task.report({"invalid_rate": _share(task, cells, "results")}, test, n=cells.total)
+        if measure.repeats or task.spec.datasets[task.cohort.name].repeats != "error":
+            cells = task.cells((observed.status != INVALID).astype(int), 2, observed.first_attempt != MISSING)
+            task.report({"final_invalid_rate": _share(task, cells, "results")}, test, n=cells.total)
+
+
+def _resolved(task: Task[Accuracy], test: str, resolver: str) -> None:
+    """Among the discordant, the resolver's positives over its valid results. No estimate is revised (FDA 2007)."""
+    own, other, truth = task.results_of(test), task.cohort.tests[resolver].status, task.cohort.truth
+    for cell, result in _reported(task, {"fp": POSITIVE, "fn": NEGATIVE}).items():
+        rows = (own == result) & (truth == 1 - result) & (other <= POSITIVE)
+        cells = task.cells((other != POSITIVE).astype(int), 2, rows)
+        share = _share(task, cells, "valid results of the resolver in this cell")
+        task.report({"resolver_positive": share}, test, n=cells.total, at={"cell": cell})
 
 
 def analyse(task: Task[Accuracy]) -> None:
@@ -98,6 +111,8 @@ def analyse(task: Task[Accuracy]) -> None:
             pair = _reported(task, _headline(task, other))
             task.report(pair, test, n=other.total, at={"indeterminate_as": handling})
         _rates(task, test)
+        if task.options.resolver:
+            _resolved(task, test, task.options.resolver)
 
 
 def _periods_elapsed(task: Task[Accuracy], by: str, groups: list[Task[Accuracy]]) -> Floats | None:
@@ -113,7 +128,8 @@ def across_groups(task: Task[Accuracy], by: str, groups: list[Task[Accuracy]]) -
     elapsed = _periods_elapsed(task, by, groups)
     if elapsed is not None and groups:
         labels = [group.group[by] for group in groups if group.group]
-        task.curve("periods", None, {"by": by}, period=labels, elapsed=elapsed)
+        for test in task.tests:
+            task.curve("periods", test, {"by": by}, period=labels, elapsed=elapsed)
     for test in task.tests:
         tables = [group.table_of(test) for group in groups]
         for statistic, cells in _reported(task, {"sensitivity": (TP, FN), "specificity": (TN, FP)}).items():

@@ -1,9 +1,13 @@
 """The keys of `kind = "accuracy"`."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
 
 from fourfold.spec.analysis import Analysis, ProportionInterval, either
-from fourfold.spec.base import Flag, Share, Table, key
+from fourfold.spec.base import Flag, Objection, Share, Table, Text, key
+
+if TYPE_CHECKING:
+    from fourfold.spec.study import Spec
 
 
 class Goal(Table):
@@ -21,3 +25,14 @@ class Accuracy(Analysis):
     one_sided: Flag = key("Give sensitivity and specificity a one-sided lower bound", False)
     goal: Goal | None = key("Test whether sensitivity or specificity is above a goal")
     exact: Flag = key("Compare subgroups by Fisher's exact test", False)
+    resolver: Text | None = key("A test that was run on discordant specimens; it never changes an estimate")
+
+    @property
+    def aids(self) -> tuple[str, ...]:
+        return (self.resolver,) if self.resolver else ()
+
+    def conflicts(self, spec: "Spec") -> Iterator[Objection]:
+        if self.resolver in spec.tests_of(self):
+            yield "resolver", "a test cannot resolve its own discordant results", "Take it out of tests."
+        elif self.resolver and not spec.tests[self.resolver].has_binary_reading:
+            yield "resolver", "this test has no positive or negative result", "Give it a cutoff."

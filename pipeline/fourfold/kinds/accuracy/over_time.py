@@ -53,9 +53,13 @@ def _plot(view: View[Accuracy], periods: Curve, name: str, test: str) -> Plot | 
 
 def figures(view: View[Accuracy]) -> list[Figure]:
     found = []
-    for periods in view.curves("periods"):
-        plots = [plot for test in view.tests for name in view.pair if (plot := _plot(view, periods, name, test))]
-        found += plot_figures(view, "time_figure", plots, period=view.spec.covariate(_by(periods)).period)
+    plots: dict[str, list[Plot]] = {}
+    for test in view.tests:
+        for periods in view.curves("periods", test):
+            own = (_plot(view, periods, name, test) for name in view.pair)
+            plots.setdefault(_by(periods), []).extend(filter(None, own))
+    for by, of_covariate in plots.items():
+        found += plot_figures(view, "time_figure", of_covariate, period=view.spec.covariate(by).period)
     return found
 
 
@@ -71,8 +75,8 @@ def _rises(points: list[tuple[float, Record]]) -> bool:
 def conclude(view: View[Accuracy], section: Section) -> None:
     """A trend is an alert too."""
     tested, trends = False, []
-    for periods in view.curves("periods"):
-        for test in view.tests:
+    for test in view.tests:
+        for periods in view.curves("periods", test):
             for name in view.pair:
                 p = view.get(f"{name}_trend", test, at=periods.at).p_value
                 tested |= p is not None

@@ -1,11 +1,12 @@
 """The section of an `accuracy` analysis."""
 
+from collections.abc import Sequence
 from typing import get_args
 
-from fourfold.kinds.accuracy import over_time
+from fourfold.kinds.accuracy import counts, over_time
 from fourfold.kinds.accuracy.options import Accuracy
 from fourfold.kinds.presenting.figures import accuracy_panels, forest_figures, scope_rows
-from fourfold.kinds.presenting.subgroups import conclude_on_subgroups, subgroup_table
+from fourfold.kinds.presenting.subgroups import conclude_on_subgroups
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import PValue, Table
 from fourfold.report.view import MOST_SENTENCES, View
@@ -14,7 +15,10 @@ from fourfold.spec.measures import Handling
 
 _OF_ACCURACY = ("ppv", "npv", "lr_positive", "lr_negative")
 _OF_AGREEMENT = ("accuracy", "kappa")
-_RATES = ("indeterminate_rate", "invalid_rate")
+_RATES = ("indeterminate_rate", "invalid_rate", "final_invalid_rate")
+_MOST_COLUMNS = 3
+# The summary has no room for a row for each, so it gives their range too.
+_MANY_TESTS = 8
 _FURTHER = (
     "diagnostic_odds_ratio",
     "youden",
@@ -73,11 +77,13 @@ def _finding(view: View[Accuracy], test: str) -> str:
 def _findings(view: View[Accuracy]) -> list[str]:
     """For many tests, the lowest and the highest."""
     records = [[view.get(name, test) for test in view.tests] for name in view.pair]
-    all_estimated = all(record.value is not None for of_statistic in records for record in of_statistic)
-    if len(view.tests) <= 2 or not all_estimated or any(_is_corrected(view, test) for test in view.tests):
+    estimated = [[record for record in of_statistic if record.value is not None] for of_statistic in records]
+    too_few = min(map(len, estimated)) <= 2
+    if too_few or any(_is_corrected(view, test) for test in view.tests):
         return view.bounded([_finding(view, test) for test in view.tests])
-    ordered = [sorted(of_statistic, key=lambda record: record.value or 0) for of_statistic in records]
-    return [view.say("ranges", ends=[(one[0], one[-1]) for one in ordered])]
+    ordered = [sorted(of_statistic, key=lambda record: record.value or 0) for of_statistic in estimated]
+    lacking = [record for of_statistic in records for record in of_statistic if record.value is None]
+    return [view.say("ranges", ends=[(one[0], one[-1]) for one in ordered], lacking=lacking)]
 
 
 def _handlings(view: View[Accuracy]) -> Table:
@@ -121,35 +127,46 @@ def _goal_findings(view: View[Accuracy]) -> list[str]:
     return view.bounded(sentences)
 
 
-def _main_and_further(view: View[Accuracy]) -> tuple[Table, Table]:
+def _a_row_for_each_test(view: View[Accuracy], topic: str, statistics: Sequence[str]) -> Table:
+    given = [name for name in statistics if any(view.find(name, test) for test in view.tests)]
+    table = view.table("by_test_table", topic=topic, statistics=given)
+    for test in view.tests if given else ():
+        table.add(view.test_label(test), *(view.find(name, test) for name in given))
+    return table
+
+
+def _main_and_further(view: View[Accuracy]) -> tuple[list[Table], list[Table]]:
     beside_the_pair, further = list(_OF_ACCURACY), [*_OF_AGREEMENT, *_FURTHER]
     if view.spec.against_comparator:
         beside_the_pair, further = list(_OF_AGREEMENT), []
-    if len(view.tests) > MOST_SENTENCES:
-        main = view.table("many_tests_table")
-        for test in view.tests:
-            main.add(view.test_label(test), *(view.get(name, test) for name in view.pair))
-        further = [*beside_the_pair, *_RATES, *further]
+    if len(view.tests) > MOST_SENTENCES or view.is_of_targets:
+        main = [counts.by_test(view), _a_row_for_each_test(view, "rates", _RATES)]
+        others = [name for name in (*beside_the_pair, *further) if view.find(name, view.tests[0])]
+        chunks = (others[start : start + _MOST_COLUMNS] for start in range(0, len(others), _MOST_COLUMNS))
+        appended = [_a_row_for_each_test(view, "further", chunk) for chunk in chunks]
     else:
-        main = view.statistics_table("main_caption", [*view.pair, *beside_the_pair, *_RATES], subgroups=False)
+        main = [view.statistics_table("main_caption", [*view.pair, *beside_the_pair, *_RATES], subgroups=False)]
+        if view.options.resolver and not view.subgroups:
+            main.append(counts.by_test(view))
+        appended = [view.statistics_table("further_caption", further, subgroups=False)]
     if any(_is_corrected(view, test) for test in view.tests):
-        main.remarks.append(view.say("uncorrected_remark"))
-    return main, view.statistics_table("further_caption", further, subgroups=False)
+        main[0].remarks.append(view.say("uncorrected_remark"))
+    return main, appended
 
 
 def build(view: View[Accuracy]) -> Section:
-    main, further = _main_and_further(view)
+    (main, further), findings = _main_and_further(view), _findings(view)
     forests = forest_figures(view, "both", scope_rows(view, view.pair, periods=False), accuracy_panels(view, view.pair))
     section = Section(
         figures=forests + over_time.figures(view),
-        tables=[main, _handlings(view), _goals_table(view)],
-        further=[further],
-        conclusions=_findings(view) + _goal_findings(view),
-        alerts=[],
+        tables=[*main, _handlings(view), _goals_table(view)],
+        further=further,
+        conclusions=findings + _goal_findings(view),
+        alerts=findings[:1] if len(view.tests) > _MANY_TESTS else [],
         abstract_rank=1,
     )
     if view.subgroups:
-        section.tables.append(subgroup_table(view, "subgroup_caption", view.pair))
+        section.tables.append(counts.by_subgroup(view))
     over_time.conclude(view, section)
     conclude_on_subgroups(view, section, view.pair)
     return section

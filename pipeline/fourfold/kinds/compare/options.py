@@ -39,6 +39,10 @@ class Compare(Analysis):
         return self.datasets or ()
 
     @property
+    def compares_tests(self) -> bool:
+        return self.datasets is None
+
+    @property
     def has_one_test_each(self) -> bool:
         return self.design == "unpaired"
 

@@ -66,10 +66,9 @@ def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[t
             return 0 < record.denominator < SMALL_SUBGROUP
         return record.statistic != "pairs" and 0 < (record.n or 0) < SMALL_SUBGROUP
 
-    small = [pair for record in records if record.group and is_small(record) for pair in record.group.items()]
-    if groups := [
-        f"{spec.covariate_label(by)} {level}" for by, level in dict.fromkeys(small) if level != MISSING_GROUP
-    ]:
+    small = (one.group for one in records if one.group and MISSING_GROUP not in one.group.values() and is_small(one))
+    named = (" with ".join(f"{spec.covariate_label(by)} {level}" for by, level in group.items()) for group in small)
+    if groups := list(dict.fromkeys(named)):
         yield (
             "small-group",
             f"Some subgroup estimates rest on fewer than {SMALL_SUBGROUP} subjects: {listed(groups, most=4)}.",
@@ -92,15 +91,17 @@ def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[t
 
 
 def general_cautions(spec: Spec, flows: Sequence[CohortFlow], records: Sequence[Record]) -> Iterator[Caution]:
+    """For a study with one reference, or one part of a study with several."""
     for flow in flows:
         yield from (Caution(code, message, dataset=flow.dataset) for code, message in _of_dataset(spec, flow))
     for analysis in spec.analyses:
         own = [record for record in records if record.analysis == analysis.name]
         yield from (Caution(code, message, analysis.name) for code, message in _of_analysis(spec, analysis.name, own))
-    used = {test for analysis in spec.analyses for test in spec.tests_of(analysis)}
-    used |= {
-        part for measure in (spec.reference, *map(spec.tests.get, used)) if measure for part in spec.parts_of(measure)
-    }
+
+
+def cautions_on_tests(spec: Spec) -> Iterator[Caution]:
+    used = {test for analysis in spec.analyses for test in spec.tests_of(analysis)} | spec.aids
+    used |= {part for test in used for part in spec.parts_of(spec.tests[test])}
     if late := [
         spec.test_label(name) for name, test in spec.tests.items() if test.prespecified is False and name in used
     ]:

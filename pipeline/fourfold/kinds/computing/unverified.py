@@ -36,9 +36,14 @@ class NeverVerified:
 
 
 def _index_tests(spec: Spec, cohort: Cohort) -> list[str]:
-    """A part of the reference decides whether there is a reference result, which is no partial verification."""
+    """A part of the reference decides whether there is a reference result, and a resolver follows from that result.
+
+    Neither is a sign of partial verification.
+    """
     assert spec.reference is not None
-    return [test for test in cohort.tests if test not in spec.parts_of(spec.reference)]
+    evaluated = {test for analysis in spec.analyses for test in spec.tests_of(analysis)}
+    aids = (spec.aids - evaluated) | set(spec.parts_of(spec.reference))
+    return [test for test in cohort.tests if test not in aids]
 
 
 def never_verified(spec: Spec, cohort: Cohort) -> list[NeverVerified]:

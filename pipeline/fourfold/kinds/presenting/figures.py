@@ -34,7 +34,8 @@ def forest_figures(
     view: View[Any], block: str, rows: Sequence[ForestRow], panels: Sequence[ForestPanel]
 ) -> list[Figure]:
     """With too many rows to take in, only the overall ones are drawn. `block` is the caption."""
-    shortened, figures = len(rows) > _MOST_FOREST_ROWS, []
+    most = MOST_ROWS if view.is_of_targets and view.subgroups else _MOST_FOREST_ROWS
+    shortened, figures = len(rows) > most, []
     if shortened:
         overall = [row for row in rows if row.strong and any(row.records)]
         rows = overall[:_MOST_FOREST_ROWS] or rows[:MOST_ROWS]

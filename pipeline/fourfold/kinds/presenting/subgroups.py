@@ -4,27 +4,41 @@ from collections.abc import Sequence
 from typing import Any
 
 from fourfold.report.model.section import Section
-from fourfold.report.model.table import PValue, Table
+from fourfold.report.model.table import Entry, PValue, Table
 from fourfold.report.view import View
+from fourfold.results.record import Group
 
 
-def subgroup_table(view: View[Any], block: str, statistics: Sequence[str], *, with_n: bool = False) -> Table:
-    """`block` is the caption."""
-    table = view.table("subgroup_table", caption=view.say(block), statistics=statistics, with_n=with_n)
-    words, under_n = view.say.terms("subgroup_tests"), [""] if with_n else []
+def add_subgroups(
+    view: View[Any], table: Table, test: str, rows: Sequence[tuple[Group, list[Entry]]], statistics: Sequence[str]
+) -> None:
+    """Each covariate's rows, and under them its tests, which stand in the last columns. Crossed groups have none."""
+    words, gap = view.say.terms("subgroup_tests"), [""] * (len(table.columns) - len(statistics) - 1)
+    for names in view.options.groupings:
+        for group, entries in rows:
+            if tuple(group) == names:
+                table.add(view.group_label(group), *entries)
+        if len(names) > 1:
+            continue
+        at = {"by": names[0]}
+        tests = [view.decisive(f"{statistic}_homogeneity", test, at=at) for statistic in statistics]
+        table.add(words["homogeneity"], *gap, *map(PValue, tests), total=True)
+        trends = [view.find(f"{statistic}_trend", test, at=at) for statistic in statistics]
+        if any(trends):
+            table.add(words["trend"], *gap, *map(PValue, trends), total=True)
+
+
+def subgroup_table(view: View[Any], block: str, statistics: Sequence[str]) -> Table:
+    """With the number of subjects. `block` is the caption."""
+    table = view.table("subgroup_table", caption=view.say(block), statistics=statistics, with_n=True)
     for test in view.tests:
         if len(view.tests) > 1:
             table.start_group(view.test_label(test))
-        for by in view.options.by:
-            for group in (group for group in view.subgroups if by in group):
-                records = [view.get(statistic, test, group) for statistic in statistics]
-                subjects = [records[0].n] if with_n else []
-                table.add(view.group_label(group), *subjects, *records)
-            tests = [view.decisive(f"{statistic}_homogeneity", test, at={"by": by}) for statistic in statistics]
-            table.add(words["homogeneity"], *under_n, *map(PValue, tests), total=True)
-            trends = [view.find(f"{statistic}_trend", test, at={"by": by}) for statistic in statistics]
-            if any(trends):
-                table.add(words["trend"], *under_n, *map(PValue, trends), total=True)
+        rows: list[tuple[Group, list[Entry]]] = []
+        for group in view.subgroups_of(test):
+            records = [view.get(statistic, test, group) for statistic in statistics]
+            rows.append((group, [records[0].n, *records]))
+        add_subgroups(view, table, test, rows, statistics)
     return table
 
 
@@ -32,7 +46,7 @@ def conclude_on_subgroups(view: View[Any], section: Section, statistics: Sequenc
     """A difference is an alert too."""
     tested, differences = 0, []
     for test in view.tests:
-        for by in view.options.by:
+        for by in (names[0] for names in view.options.groupings if len(names) == 1):
             for statistic in statistics:
                 p = view.decisive(f"{statistic}_homogeneity", test, at={"by": by}).p_value
                 tested += p is not None

@@ -46,7 +46,7 @@ class Regression(Analysis):
         for name in self.covariates:
             if spec.covariate(name).type == "date":
                 yield "covariates", f"{quote(name)} is a date", "A regression takes categories and numbers."
-            if name in self.by:
+            if name in self.grouped_by:
                 found = f"{quote(name)} is also in by, so it is constant in each group"
                 yield "covariates", found, "Use it in one place."
 

@@ -72,6 +72,6 @@ def build(view: View[Roc]) -> Section:
     if view.subgroups:
         panel = ForestPanel(view.label("auc"), view.words["area_axis"], "share", null=0.5)
         section.figures += forest_figures(view, "subgroup_caption", scope_rows(view, ["auc"]), [panel])
-        section.tables.append(subgroup_table(view, "subgroup_caption", ["auc"], with_n=True))
+        section.tables.append(subgroup_table(view, "subgroup_caption", ["auc"]))
     conclude_on_subgroups(view, section, ["auc"])
     return section

@@ -43,7 +43,8 @@ def columns_table(study: Study) -> Table:
     for dataset in _by_dataset(study, table):
         for column in dataset.columns:
             values = table.say("values_seen", meanings=column.meanings) or None
-            table.add(f"{column.column} ({column.role})", values, "; ".join(column.checks))
+            role = f"{column.role}, {column.target}" if column.target else column.role
+            table.add(f"{column.column} ({role})", values, "; ".join(column.checks))
     return table
 
 
@@ -62,7 +63,7 @@ def accounting_table(study: Study) -> Table:
         alike: dict[tuple[object, ...], list[Accounting]] = {}
         for entry in study.results.flow.analyses:
             if entry.dataset == dataset.name:
-                alike.setdefault(tuple(entry.left_out.items()), []).append(entry)
+                alike.setdefault((entry.read, *entry.left_out.items()), []).append(entry)
         for first, *others in alike.values():
             analyses = _tests_by_analysis(study, [first, *others])
             words = table.say.terms("accounting_row", analyses=analyses, left_out=first.left_out)

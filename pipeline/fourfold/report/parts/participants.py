@@ -7,6 +7,7 @@ from fourfold.report import formatting
 from fourfold.report.model.figure import Figure, later
 from fourfold.report.model.shapes import Branch, Stage
 from fourfold.report.model.table import NOTHING, Cell, Table, share_cell
+from fourfold.report.parts import references
 from fourfold.report.view import Study
 from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, DatasetSummary
 
@@ -67,23 +68,32 @@ def flow_layout(study: Study, flow: CohortFlow, test: str) -> tuple[list[Stage],
     return stages, branches
 
 
-def flow_figures(study: Study, flow: CohortFlow) -> list[Figure]:
+def flow_figures(study: Study, dataset: str) -> list[Figure]:
+    """For the tests that the spec asks for, or else the first."""
     say, figures = study.wording("participants"), []
-    asked_for = [test for test in study.spec.report.flow_diagrams if test in flow.cross_tables]
-    for test in asked_for or list(flow.cross_tables)[:1]:
-        stages, branches = flow_layout(study, flow, test)
+    flows = [flow for flow in study.flows_by_reference(dataset) if flow.reference is not None]
+    possible = [(flow, test) for flow in flows for test in flow.cross_tables]
+    asked_for = [pair for test in study.spec.report.flow_diagrams for pair in possible if pair[1] == test]
+    for flow, test in asked_for or possible[:1]:
+        stages, branches = flow_layout(study.of_reference(flow.against), flow, test)
         lines = [line for stage in stages for line in (stage.line, *stage.leaving[:1])]
         lines += [branch.top[0] for branch in branches]
-        caption = say("flow_caption", test=study.spec.test_label(test), flow=flow)
+        caption = say("flow_caption", test=study.spec.test_label(test) + study.against(test, flow.against), flow=flow)
         figures.append(Figure(caption, "", say("flow_alt", lines=lines), later("flow", stages, branches)))
     return figures
 
 
 def flow_sentence(study: Study, flow: CohortFlow) -> str:
     positive, negative = ((flow.reference or {}).get(side, 0) for side in ("positive", "negative"))
-    return study.wording("participants")(
+    parts = study.flows_by_reference(flow.dataset)
+    if len({(part.read, part.eligible) for part in parts}) > 1:
+        read, eligible = ([getattr(part, count) for part in parts] for count in ("read", "eligible"))
+        return study.wording("participants")("uneven_subjects", flow=flow, read=read, eligible=eligible)
+    own = study.of_reference(flow.against) if flow.reference is not None else study
+    return own.wording("participants")(
         "subjects",
         flow=flow,
+        targets=len({part.target for part in parts if part.target}),
         screened_out=sum(flow.screened_out.values()),
         excluded=flow.read - flow.eligible,
         positive=positive,
@@ -121,12 +131,23 @@ def _add_characteristic(table: Table, study: Study, columns: Sequence[Characteri
 
 def baseline_table(study: Study, dataset: DatasetSummary) -> Table:
     say, sizes = study.wording("participants"), {one.among: one.subjects for one in dataset.baseline}
+    are_uneven = len({part.eligible for part in study.flows_by_reference(dataset.name)}) > 1
+    target = study.flow(dataset.name).target if are_uneven else None
     columns = {among: sizes[among] for among in ("positive", "negative", "all") if among in sizes}
-    table = Table.headed(say.head("baseline_table", dataset=dataset.name, sizes=columns), say)
+    table = Table.headed(say.head("baseline_table", dataset=dataset.name, sizes=columns, target=target), say)
     for name in dict.fromkeys(one.covariate for one in dataset.baseline):
         found = {one.among: one for one in dataset.baseline if one.covariate == name}
         _add_characteristic(table, study, [found[among] for among in columns])
     return table
+
+
+def result_tables(study: Study, dataset: DatasetSummary) -> list[Table]:
+    flows = study.flows_by_reference(dataset.name)
+    if len(of_targets := [flow for flow in flows if flow.target]) < 2:
+        of_targets = []
+    tables = [references.targets_table(study, of_targets)] if of_targets else []
+    tables += [cross_table(study.of_reference(flow.against), flow) for flow in flows if flow not in of_targets]
+    return [*tables, references.co_detections_table(study, dataset)]
 
 
 def cross_table(study: Study, flow: CohortFlow) -> Table:

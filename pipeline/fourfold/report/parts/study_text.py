@@ -1,12 +1,15 @@
 """The parts of STARD's rows that follow from the spec and the counts. None of them asserts a fact that is not there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from fourfold.report.view import Study
-from fourfold.results.cohort_summary import INTERVAL, Characteristic
+from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.repeats import RETESTS, SUMMARIES, VOTES
+
+Name = TypeVar("Name", str, str | None)
 
 
 @dataclass(frozen=True)
@@ -25,23 +28,27 @@ def _say(study: Study, block: str, **facts: object) -> Generated:
     return Generated(**study.wording("study").terms(block, **facts))
 
 
+def _flows(study: Study) -> Sequence[CohortFlow]:
+    return study.results.flow.references or study.results.flow.datasets
+
+
 def index_tests(study: Study) -> dict[str, Measure]:
-    used = {test for flow in study.results.flow.datasets for test in flow.cross_tables}
+    used = {test for flow in _flows(study) for test in flow.cross_tables}
     return {name: test for name, test in study.spec.tests.items() if name in used}
 
 
-def _rule(study: Study, name: str, measure: Measure) -> str:
-    """What makes a test's result positive; with no `name`, the reference's."""
+def _rule(study: Study, name: str, measure: Measure, subject: str) -> str:
+    """What makes a result positive. `name` is a test's, and empty for a reference."""
     chosen = None
     if isinstance(measure.cutoff, ChosenCutoff):
-        source = study.view_of(measure.cutoff.source)
+        source = study.view_of(measure.cutoff.source, name)
         chosen = {
             "dataset": study.spec.dataset_label(source.datasets[0]),
             "rule": source.words[measure.cutoff.chosen_by],
         }
     return study.wording("study")(
         "positivity_rule",
-        test=study.spec.test_label(name) if name else None,
+        test=subject,
         measure=measure,
         parts=[study.spec.test_label(part) for part in measure.of],
         cutoff=study.cutoff_of(name, measure),
@@ -49,12 +56,41 @@ def _rule(study: Study, name: str, measure: Measure) -> str:
     )
 
 
-def _cutoffs(study: Study, measures: dict[str, Measure]) -> Generated:
-    unstated = [one for one in measures.values() if one.prespecified is None]
+def _alike(study: Study, measures: Mapping[Name, Measure]) -> list[tuple[list[Name], Measure]]:
+    """Targets that are read in the same way are told together."""
+    groups: dict[object, tuple[list[Name], Measure]] = {}
+    for name, measure in measures.items():
+        together = name in study.spec.targets and not isinstance(measure.cutoff, ChosenCutoff)
+        reading = measure.model_dump_json(exclude={"column", "label", "description", "reference"})
+        groups.setdefault((together, reading if together else name), ([], measure))[0].append(name)
+    return list(groups.values())
+
+
+def _test_rules(study: Study) -> Generated:
+    groups, say = _alike(study, index_tests(study)), study.wording("study")
+    rules = [_rule(study, names[0], one, say("tests_told", names=names)) for names, one in groups]
+    return _cutoffs(study, rules, [one for _, one in groups])
+
+
+def _reference_rules(study: Study) -> Generated:
+    used = {flow.against for flow in _flows(study)}
+    references = {name: one for name, one in study.spec.all_references.items() if name in used}
+    groups, rules, say = _alike(study, references or study.spec.all_references), [], study.wording("study")
+    for names, one in groups:
+        own = study.of_reference(names[0])
+        if own.spec.known_result:
+            rules.append(own.wording("study")("known_samples", is_one_of_several=len(groups) > 1))
+        else:
+            rules.append(_rule(study, "", one, say("references_told", names=names, label=own.reference_label)))
+    return _cutoffs(study, rules, [one for _, one in groups if not getattr(one, "always", None)])
+
+
+def _cutoffs(study: Study, rules: list[str], measures: Sequence[Measure]) -> Generated:
+    unstated = [one for one in measures if one.prespecified is None]
     return _say(
         study,
         "cutoffs",
-        rules=[_rule(study, name, measure) for name, measure in measures.items()],
+        rules=rules,
         is_unstated=any(one.has_binary_reading and not isinstance(one.cutoff, ChosenCutoff) for one in unstated),
         none_is_stated=len(unstated) == len(measures),
     )
@@ -87,7 +123,7 @@ def _indeterminates(study: Study) -> Generated:
     return _say(
         study,
         "indeterminates",
-        handlings={name: test.indeterminate_as for name, test in tests.items() if test.indeterminate_as},
+        handlings=[(names, one.indeterminate_as) for names, one in _alike(study, tests) if one.indeterminate_as],
         can_be_invalid=any(test.invalid for test in tests.values()),
         has_retests=not rules.isdisjoint(RETESTS),
         has_replicates=not rules.isdisjoint((*SUMMARIES, *VOTES)),
@@ -98,7 +134,7 @@ def _missing(study: Study) -> Generated:
     return _say(
         study,
         "missing",
-        has_reference=any(flow.reference is not None for flow in study.results.flow.datasets),
+        has_reference=any(flow.reference is not None for flow in _flows(study)),
         is_corrected=any(one.corrects_verification for one in study.spec.analyses),
     )
 
@@ -106,7 +142,9 @@ def _missing(study: Study) -> Generated:
 def _variability(study: Study) -> Generated:
     by_plan: dict[bool | None, dict[str, None]] = {}
     for analysis in study.spec.analyses:
-        examined = analysis.by if analysis.corrects_verification else (*analysis.by, *analysis.adjusts_for)
+        examined = (
+            analysis.grouped_by if analysis.corrects_verification else (*analysis.grouped_by, *analysis.adjusts_for)
+        )
         for name in examined:
             by_plan.setdefault(analysis.prespecified, {})[study.spec.covariate_label(name)] = None
     return _say(study, "variability", by_plan=by_plan)
@@ -133,7 +171,7 @@ def generated(study: Study) -> dict[str, Generated]:
         "eligibility": _eligibility(study),
         "setting": _say(study, "setting", dates=dates),
         "series": _series(study),
-        "index_cutoffs": _cutoffs(study, index_tests(study)),
+        "index_cutoffs": _test_rules(study),
         "indeterminates": _indeterminates(study),
         "missing": _missing(study),
         "variability": _variability(study),
@@ -142,8 +180,6 @@ def generated(study: Study) -> dict[str, Generated]:
         "alternative_diagnoses": _by_covariate(study, "alternative_diagnoses"),
         "interval": _say(study, "interval", intervals=_of_everyone(study, lambda one: one.covariate == INTERVAL)),
     }
-    if study.spec.known_result:
-        texts["reference_cutoffs"] = _say(study, "known_samples")
-    elif study.spec.reference:
-        texts["reference_cutoffs"] = _cutoffs(study, {"": study.spec.reference})
+    if study.spec.all_references:
+        texts["reference_cutoffs"] = _reference_rules(study)
     return texts

@@ -7,6 +7,7 @@ from fourfold.report.model.table import Table
 from fourfold.report.parts import participants, verdicts
 from fourfold.report.view import PAIR, Study
 from fourfold.results.record import Caution, Record
+from fourfold.spec.analysis import agreement_name
 
 # The page holds about this many lines below its heading and verdict, at this many characters.
 _LINES, _CHARACTERS = 41, 100
@@ -56,7 +57,7 @@ def headline_records(study: Study) -> list[Record]:
     """Where the spec corrects a figure for partial verification, the corrected one stands in its place."""
     found: list[Record] = []
     for view in study.views:
-        names = [study.named(name) for name in view.kind.headline]
+        names = [view.named(name) for name in view.kind.headline]
         for record in view.records:
             if record.group or record.statistic not in names or _ALTERNATIVES & set(record.at or {}):
                 continue
@@ -90,7 +91,8 @@ def _rows_of_estimates(study: Study) -> dict[tuple[str, str], dict[str, Record]]
             if record.is_corrected:
                 notes = [study.wording("summary")("corrected_note"), record.note]
                 record = replace(record, note=" ".join(filter(None, notes)))
-            subjects = study.in_dataset(record.dataset) + study.in_subset(record.analysis)
+            subjects = study.against(record.test, record.reference) + study.in_dataset(record.dataset)
+            subjects += study.in_subset(record.analysis)
             rows.setdefault((str(record.test), subjects), {}).setdefault(record.statistic, record)
     return rows
 
@@ -98,7 +100,7 @@ def _rows_of_estimates(study: Study) -> dict[tuple[str, str], dict[str, Record]]
 def _estimates(study: Study, rows: dict[tuple[str, str], dict[str, Record]], most: int) -> Table:
     say = study.wording("summary")
     given = {statistic for records in rows.values() for statistic in records}
-    usual = [study.named(name) for name in (*PAIR, "auc")]
+    usual = [*PAIR, *map(agreement_name, PAIR), "auc"]
     columns = [name for name in usual if name in given] + sorted(given.difference(usual))
     head = say.head("estimates_table", statistics=columns, left_out=max(len(rows) - most, 0))
     table = Table.headed(head, say, study.spec.statistics.confidence)

@@ -1,16 +1,19 @@
 """Acceptance criteria: their goals, results and verdicts, as tables and as a sentence."""
 
+import math
 import operator
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 from fourfold.kinds.kind import Scale
 from fourfold.report import formatting
-from fourfold.report.model.table import Cell, Table
+from fourfold.report.model.table import NOTHING, Cell, Table
 from fourfold.report.view import Study
 from fourfold.report.wording import Wording
-from fourfold.results.criteria import Outcome
+from fourfold.results.criteria import Outcome, by_test
 from fourfold.results.record import Record
+
+_SIDE_BY_SIDE = 2
 
 
 def scale_of(outcome: Outcome) -> Scale:
@@ -69,7 +72,7 @@ def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outco
     table.add(
         words["criterion"],
         goal(table.say, outcome),
-        Cell(words["result"], numbers={"estimate": outcome.value}, percent=bool(formatting.unit(scale_of(outcome)))),
+        _result_cell(outcome, words["result"]),
         Cell(words["verdict"], outcome.caution, style="met" if met else "missed"),
     )
 
@@ -78,8 +81,70 @@ def full_table(study: Study) -> Table:
     say = study.wording("criteria")
     table = Table.headed(say.head("criteria_table", in_full=True), say)
     for outcome in study.results.criteria:
-        _add(table, study, outcome)
+        if not _is_for_each_test(study, outcome):
+            _add(table, study, outcome)
     return table
+
+
+def _is_for_each_test(study: Study, outcome: Outcome) -> bool:
+    return study.spec.criteria[outcome.criterion - 1].each_test
+
+
+def _name_for_each_test(say: Wording, outcome: Outcome) -> str:
+    return outcome.label or say("each_test", record=outcome.record)
+
+
+def _are_targets(study: Study, outcomes: Sequence[Outcome]) -> bool:
+    return all(one.record.test in study.spec.targets for one in outcomes)
+
+
+def _result_cell(outcome: Outcome, text: str) -> Cell:
+    return Cell(text, numbers={"estimate": outcome.value}, percent=bool(formatting.unit(scale_of(outcome))))
+
+
+def _add_for_each_test(table: Table, study: Study, outcomes: Sequence[Outcome]) -> None:
+    sign = 1 if outcomes[0].relation in ("at_least", "above") else -1
+    worst = min(outcomes, key=lambda one: -math.inf if one.value is None else sign * one.value)
+    met = [_all_met(own) for own in by_test(outcomes)]
+    words = table.say.terms(
+        "row_for_each_test",
+        name=_name_for_each_test(table.say, outcomes[0]),
+        each_group=len(outcomes) > len(met),
+        passed=sum(met),
+        tests=len(met),
+        are_targets=_are_targets(study, outcomes),
+        result=result(worst),
+        is_estimated=worst.value is not None,
+    )
+    verdict = Cell(words["verdict"], worst.caution, style="met" if all(met) else "missed")
+    table.add(words["criterion"], goal(table.say, outcomes[0]), _result_cell(worst, words["result"]), verdict)
+
+
+def _verdict_cells(say: Wording, study: Study, outcomes: Sequence[Outcome]) -> list[Cell]:
+    overall, *subgroups = outcomes
+    missed = [study.group_label(one.record.group) for one in subgroups if not one.met]
+    words = say.terms("verdict_for_test", met=_all_met(outcomes), missed=missed)
+    note = " ".join(filter(None, [words["note"], overall.caution])) or None
+    verdict = Cell(words["verdict"], note, style="met" if _all_met(outcomes) else "missed")
+    return [_result_cell(overall, result(overall)), verdict]
+
+
+def _grid(study: Study, criteria: Sequence[Sequence[Outcome]]) -> Table:
+    say = study.wording("criteria")
+    names = [(_name_for_each_test(say, first), goal(say, first)) for first, *_ in criteria]
+    are_targets = all(_are_targets(study, outcomes) for outcomes in criteria)
+    table = Table.headed(say.head("verdicts_table", criteria=names, are_targets=are_targets), say)
+    columns = [{(own[0].record.test, own[0].record.versus): own for own in by_test(one)} for one in criteria]
+    for pair in dict.fromkeys(pair for column in columns for pair in column):
+        cells = [_verdict_cells(say, study, column[pair]) if pair in column else [NOTHING] * 2 for column in columns]
+        table.add(" – ".join(study.spec.test_label(name) for name in pair if name), *chain(*cells))
+    return table
+
+
+def tables_for_each_test(study: Study) -> list[Table]:
+    """A row for each test, and two columns for each criterion."""
+    criteria = [own for own in by_criterion(study.results.criteria) if _is_for_each_test(study, own[0])]
+    return [_grid(study, criteria[start : start + _SIDE_BY_SIDE]) for start in range(0, len(criteria), _SIDE_BY_SIDE)]
 
 
 def brief_table(study: Study, most: int) -> Table:
@@ -89,5 +154,8 @@ def brief_table(study: Study, most: int) -> Table:
     if len(criteria) > most:
         criteria = sorted(criteria, key=_all_met)[:most]
     for overall, *subgroups in criteria:
-        _add(table, study, overall, subgroups)
+        if _is_for_each_test(study, overall):
+            _add_for_each_test(table, study, [overall, *subgroups])
+        else:
+            _add(table, study, overall, subgroups)
     return table

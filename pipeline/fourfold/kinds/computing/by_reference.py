@@ -1,0 +1,46 @@
+"""The cautions of a study with several references, each saying which of them it is about."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from fourfold.common.text import listed
+from fourfold.results.record import Caution
+from fourfold.spec.pairings import Pairing
+from fourfold.spec.study import Spec
+
+# Their particulars stand in the tables, so for many references one sentence says them all.
+_IN_GENERAL = {
+    "small-group": "Some estimates rest on few subjects, so read their intervals.",
+    "low-coverage": "At this size and accuracy, some intervals miss the true value more often than stated.",
+    "degenerate-interval": "Some intervals would have had zero width, and are not given.",
+}
+_MOST_IN_PARTICULAR = 3
+
+
+def _about(spec: Spec, pairings: Sequence[Pairing]) -> str:
+    targets = [spec.test_label(one.target) for one in pairings if one.target and one.target == one.reference]
+    others = [one.reference for one in pairings if not one.target or one.target != one.reference]
+    references = [
+        (spec.all_references[name].label or name or "the main reference")
+        for name in others
+        if name in spec.all_references
+    ]
+    phrases = [f"For {listed(targets, most=6)}"] if targets else []
+    if references:
+        phrases.append(f"{'against' if targets else 'Against'} {listed(dict.fromkeys(references), most=6)}")
+    return ", and ".join(phrases)
+
+
+def merged(spec: Spec, cautions: Mapping[Pairing, Sequence[Caution]]) -> Iterator[Caution]:
+    """A caution that all references share is given once, as it is."""
+    raised_by: dict[Caution, list[Pairing]] = {}
+    for pairing, own in cautions.items():
+        for caution in dict.fromkeys(own):
+            raised_by.setdefault(caution, []).append(pairing)
+    for code, message in _IN_GENERAL.items():
+        if len(cautions) > 1 and len(alike := [one for one in raised_by if one.code == code]) > _MOST_IN_PARTICULAR:
+            concerned = {pairing for one in alike for pairing in raised_by.pop(one)}
+            raised_by[Caution(code, message)] = [pairing for pairing in cautions if pairing in concerned]
+    for caution, pairings in raised_by.items():
+        about = _about(spec, pairings) if len(pairings) < len(cautions) else ""
+        yield replace(caution, message=f"{about}: {caution.message}") if about else caution
