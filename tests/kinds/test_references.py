@@ -4,6 +4,8 @@ Other expected values are counted by hand from the rows shown, or by pandas.
 """
 
 import itertools
+import subprocess
+import sys
 import tomllib
 
 import numpy as np
@@ -15,6 +17,7 @@ from support import (
     BINARY,
     EVERY_KIND,
     KEY,
+    ROOT,
     TITLE,
     analysis,
     codes,
@@ -280,3 +283,17 @@ def test_a_cutoff_is_chosen_for_each_target(tmp_path):
     counts = [table(found, test=target, analysis="accuracy") for target in "AB"]
     assert counts == [[1, 0, 0, 1], [0, 1, 1, 0]]
     assert "a cutoff chosen on train" in told(tmp_path, text, data, train_csv=train)
+
+
+def test_a_large_panel_claims_no_difference_between_like_sites(tmp_path):
+    subprocess.run([sys.executable, ROOT / "benchmarks/panel.py", tmp_path], check=True)
+    run = fourfold.run(tmp_path / "study.toml")
+    found, page = run.to_dict(), " ".join(visible_text(run.to_html()).split())
+    assert min(one["p_value"] or 1 for one in found["records"]) < 0.05
+    assert "no difference between subgroups is statistically significant" in page
+    assert page.index("Across the 25 targets") < page.index("Abstract Objectives")
+    rows = pd.read_csv(tmp_path / "data.csv")
+    (device,) = (one for one in found["datasets"][0]["columns"] if one["column"] == "device")
+    assert sorted(one["rows"] for one in device["meanings"]) == sorted(rows["device"].value_counts())
+    together = (rows["device"] == "POS").groupby(rows["specimen"]).sum() > 1
+    assert sum(one["by_test"] for one in found["datasets"][0]["co_detections"]) == together.sum()

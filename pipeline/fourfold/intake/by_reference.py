@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -17,7 +17,14 @@ from fourfold.intake.needs import Needs
 from fourfold.intake.readers.files import read_dataset
 from fourfold.intake.table import Stack
 from fourfold.intake.targets import TargetRows
-from fourfold.results.cohort_summary import Characteristic, CohortFlow, ColumnReading, DatasetSummary
+from fourfold.results.cohort_summary import (
+    Characteristic,
+    CohortFlow,
+    ColumnReading,
+    DatasetSummary,
+    DerivedReading,
+    Meaning,
+)
 from fourfold.results.record import Caution
 from fourfold.sources.inputs import Inputs
 from fourfold.spec.pairings import Pairing, split
@@ -104,18 +111,37 @@ def _baseline(parts: Sequence[Intake]) -> tuple[Characteristic, ...]:
     return tuple(one for one in first if one.among == "all" and all(one in other for other in others))
 
 
-def _columns(parts: Mapping[Pairing, Intake], *, stacked: bool) -> tuple[ColumnReading, ...]:
-    """A column that was read differently for each target is given for each."""
-    readings = list(dict.fromkeys((pairing, one) for pairing, part in parts.items() for one in part.summary.columns))
-    ways = Counter((one.column, one.role) for one in {one for _, one in readings})
-    return tuple(
-        dict.fromkeys(
-            replace(one, target=pairing.target)
-            if ways[one.column, one.role] > 1 or (stacked and one.role in ("test", "reference"))
-            else one
-            for pairing, one in readings
-        )
-    )
+def _added_up(readings: Sequence[ColumnReading]) -> ColumnReading:
+    rows, tokens = Counter[str](), dict[str, dict[str, None]]()
+    for one in chain(*(reading.meanings for reading in readings)):
+        rows[one.meaning] += one.rows
+        tokens.setdefault(one.meaning, {}).update(dict.fromkeys(one.tokens))
+    meanings = tuple(Meaning(meaning=name, rows=rows[name], tokens=tuple(tokens[name])) for name in rows)
+    checks = tuple(check for check in readings[0].checks if all(check in one.checks for one in readings))
+    return replace(readings[0], checks=checks, meanings=meanings)
+
+
+def _columns(parts: Mapping[Pairing, Intake], *, stacked: bool) -> Iterator[ColumnReading]:
+    """In a stacked file, each row of results is one target's. Any other column is given for each way it was read."""
+    by_column: dict[tuple[str, str], list[tuple[str | None, ColumnReading]]] = {}
+    for target, one in dict.fromkeys((key.target, one) for key, part in parts.items() for one in part.summary.columns):
+        by_column.setdefault((one.column, one.role), []).append((target, one))
+    for (_, role), ways in by_column.items():
+        readings, once_for_each = [one for _, one in ways], len(dict(ways)) == len(ways)
+        if stacked and role in ("test", "reference") and once_for_each:
+            yield _added_up(readings)
+        elif len(set(readings)) == 1:
+            yield readings[0]
+        else:
+            yield from (replace(one, target=target) for target, one in ways)
+
+
+def _derived(summaries: Sequence[DatasetSummary]) -> tuple[DerivedReading, ...]:
+    """Each once, from the part in which it most often had no value."""
+    found: dict[str, DerivedReading] = {}
+    for one in chain(*(summary.derived for summary in summaries)):
+        found[one.name] = max(found.get(one.name, one), one, key=lambda reading: reading.no_value)
+    return tuple(found.values())
 
 
 def _as_one(spec: Spec, parts: Mapping[Pairing, Intake], *, stacked: bool) -> tuple[CohortFlow, DatasetSummary]:
@@ -139,16 +165,11 @@ def _as_one(spec: Spec, parts: Mapping[Pairing, Intake], *, stacked: bool) -> tu
     )
     return flow, replace(
         largest.summary,
-        columns=_columns(parts, stacked=stacked),
+        columns=tuple(_columns(parts, stacked=stacked)),
         baseline=_baseline(list(parts.values())),
         listed=tuple(dict.fromkeys(chain(*(one.listed for one in summaries)))),
         windows=tuple(dict.fromkeys(chain(*(one.windows for one in summaries)))),
-        derived=tuple(
-            {
-                one.name: one
-                for one in sorted(chain(*(one.derived for one in summaries)), key=lambda one: one.no_value)
-            }.values()
-        ),
+        derived=_derived(summaries),
         repeats=tuple(dict.fromkeys(chain(*(one.repeats for one in summaries)))),
         co_detections=co_detections(own_targets, stacked=stacked) if len(own_targets) > 1 else None,
     )

@@ -1,5 +1,7 @@
 """Tables with the four counts beside sensitivity and specificity, as dossiers give them."""
 
+from dataclasses import replace
+
 from fourfold.kinds.accuracy.options import Accuracy
 from fourfold.kinds.presenting.subgroups import add_subgroups
 from fourfold.report.model.table import Cell, Entry, Table
@@ -18,15 +20,19 @@ def _count(view: View[Accuracy], cell: str, test: str, group: Group | None) -> C
     return Cell(f"{count:,}", note, {"estimate": count})
 
 
-def _entries(view: View[Accuracy], test: str, group: Group | None) -> list[Entry]:
+def _entries(view: View[Accuracy], test: str, group: Group | None, *, with_fractions: bool = False) -> list[Entry]:
+    """Beside a subgroup's name there is no room for the fractions, which follow from the counts."""
     counts = (_count(view, cell, test, group) for cell in _CELLS[view.spec.known_result])
-    return [*counts, *(view.get(name, test, group) for name in view.pair)]
+    records = [view.get(name, test, group) for name in view.pair]
+    if with_fractions:
+        return [*counts, *records]
+    return [*counts, *(replace(record, numerator=None, denominator=None) for record in records)]
 
 
 def by_test(view: View[Accuracy]) -> Table:
     table = view.table("counts_table", cells=_CELLS[view.spec.known_result], by_subgroup=False)
     for test in view.tests:
-        table.add(view.test_label(test), *_entries(view, test, None))
+        table.add(view.test_label(test), *_entries(view, test, None, with_fractions=True))
     return table
 
 

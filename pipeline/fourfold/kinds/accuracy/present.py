@@ -74,16 +74,18 @@ def _finding(view: View[Accuracy], test: str) -> str:
     )
 
 
-def _findings(view: View[Accuracy]) -> list[str]:
+def _range(view: View[Accuracy]) -> str | None:
     """For many tests, the lowest and the highest."""
     records = [[view.get(name, test) for test in view.tests] for name in view.pair]
     estimated = [[record for record in of_statistic if record.value is not None] for of_statistic in records]
-    too_few = min(map(len, estimated)) <= 2
-    if too_few or any(_is_corrected(view, test) for test in view.tests):
-        return view.bounded([_finding(view, test) for test in view.tests])
+    if min(map(len, estimated)) <= 2 or any(_is_corrected(view, test) for test in view.tests):
+        return None
     ordered = [sorted(of_statistic, key=lambda record: record.value or 0) for of_statistic in estimated]
-    lacking = [record for of_statistic in records for record in of_statistic if record.value is None]
-    return [view.say("ranges", ends=[(one[0], one[-1]) for one in ordered], lacking=lacking)]
+    lacking = {
+        name: [view.test_label(one.test) for one in own if one.value is None]
+        for name, own in zip(view.pair, records, strict=True)
+    }
+    return view.say("ranges", ends=[(one[0], one[-1]) for one in ordered], lacking=lacking)
 
 
 def _handlings(view: View[Accuracy]) -> Table:
@@ -130,8 +132,13 @@ def _goal_findings(view: View[Accuracy]) -> list[str]:
 def _a_row_for_each_test(view: View[Accuracy], topic: str, statistics: Sequence[str]) -> Table:
     given = [name for name in statistics if any(view.find(name, test) for test in view.tests)]
     table = view.table("by_test_table", topic=topic, statistics=given)
-    for test in view.tests if given else ():
-        table.add(view.test_label(test), *(view.find(name, test) for name in given))
+    rows = [[table.cell(view.find(name, test)) for name in given] for test in view.tests]
+    if given and view.is_of_targets and all(row == rows[0] for row in rows):
+        # As when a failed cartridge is invalid for every target.
+        table.add(view.words["each_target"], *rows[0])
+    elif given:
+        for test, row in zip(view.tests, rows, strict=True):
+            table.add(view.test_label(test), *row)
     return table
 
 
@@ -155,14 +162,17 @@ def _main_and_further(view: View[Accuracy]) -> tuple[list[Table], list[Table]]:
 
 
 def build(view: View[Accuracy]) -> Section:
-    (main, further), findings = _main_and_further(view), _findings(view)
+    (main, further), spread = _main_and_further(view), _range(view)
+    findings = [spread] if spread else view.bounded([_finding(view, test) for test in view.tests])
+    gives_range = spread is not None and len(view.tests) > _MANY_TESTS
     forests = forest_figures(view, "both", scope_rows(view, view.pair, periods=False), accuracy_panels(view, view.pair))
     section = Section(
         figures=forests + over_time.figures(view),
         tables=[*main, _handlings(view), _goals_table(view)],
         further=further,
         conclusions=findings + _goal_findings(view),
-        alerts=findings[:1] if len(view.tests) > _MANY_TESTS else [],
+        alerts=findings[:1] if gives_range else [],
+        gives_range=gives_range,
         abstract_rank=1,
     )
     if view.subgroups:

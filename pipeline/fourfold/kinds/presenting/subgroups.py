@@ -1,6 +1,7 @@
 """The table and the sentence on subgroups, for the kinds that test their homogeneity."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from fourfold.report.model.section import Section
@@ -43,16 +44,20 @@ def subgroup_table(view: View[Any], block: str, statistics: Sequence[str]) -> Ta
 
 
 def conclude_on_subgroups(view: View[Any], section: Section, statistics: Sequence[str]) -> None:
-    """A difference is an alert too."""
-    tested, differences = 0, []
-    for test in view.tests:
-        for by in (names[0] for names in view.options.groupings if len(names) == 1):
-            for statistic in statistics:
-                p = view.decisive(f"{statistic}_homogeneity", test, at={"by": by}).p_value
-                tested += p is not None
-                if view.is_significant(p):
-                    differences.append(view.say("subgroup_difference", statistic=statistic, test=test, by=by, p=p))
+    """A difference is an alert too. Among a panel's many tests some show by chance, so Bonferroni's rule applies."""
+    covariates = [names[0] for names in view.options.groupings if len(names) == 1]
+    tested = {
+        (test, by, statistic): p
+        for test, by, statistic in product(view.tests, covariates, statistics)
+        if (p := view.decisive(f"{statistic}_homogeneity", test, at={"by": by}).p_value) is not None
+    }
+    times = len(tested) if view.is_of_targets else 1
+    differences = [
+        view.say("subgroup_difference", statistic=statistic, test=test, by=by, p=p)
+        for (test, by, statistic), p in tested.items()
+        if view.is_significant(times * p)
+    ]
     if tested:
-        section.conclusions.append(view.say("subgroup_finding", differences=differences, tested=tested))
+        section.conclusions.append(view.say("subgroup_finding", differences=differences, tested=len(tested)))
     if differences:
         section.alerts = [*(section.alerts or []), section.conclusions[-1]]

@@ -12,6 +12,7 @@ class Section:
 
     The summary gives its `conclusions`; or only its `alerts`, if it has a list of those. The abstract gives the first
     conclusion of the sections with the lowest `abstract_rank`. A `plan` states the size that the study intended.
+    It `gives_range` if its first alert spans all of its tests.
     """
 
     figures: list[Figure] = field(default_factory=list)
@@ -22,3 +23,4 @@ class Section:
     facts: dict[str, object] = field(default_factory=dict)
     abstract_rank: int | None = None
     plan: str | None = None
+    gives_range: bool = False

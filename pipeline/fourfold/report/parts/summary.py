@@ -160,6 +160,10 @@ def build(study: Study) -> Summary:
     )
     room -= _table_lines(criteria)
     rows = _rows_of_estimates(study)
+    if len(study.spec.targets) > _MOST_ESTIMATES:
+        # The first few targets would say less than the range of all, which is among the findings.
+        ranged = {test for view in study.views if view.section.gives_range for test in view.tests}
+        rows = {key: records for key, records in rows.items() if key[0] not in ranged}
     estimates = _longest_that_fits(lambda most: _estimates(study, rows, most), _MOST_ESTIMATES, 0, room - reserved)
     room -= _table_lines(estimates)
     findings, used = _findings(study, room - reserved)
