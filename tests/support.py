@@ -105,7 +105,7 @@ def contents(folder):
 
 
 def cohort(size=80, seed=0, decimals=1):
-    """Simulated subjects with three correlated markers, a predicted risk, a grade, a site, an age and a patient."""
+    """Simulated subjects: three correlated markers, a risk, a grade, a site, an age, a dose and a patient."""
     random = np.random.default_rng(seed)
     truth, common = np.arange(size) % 2, random.normal(size=size)
     frame = pd.DataFrame(
@@ -115,6 +115,7 @@ def cohort(size=80, seed=0, decimals=1):
         frame[name] = np.round(10 + shift * truth + 0.6 * common + 0.8 * random.normal(size=size), decimals)
     frame["risk"] = np.round(1 / (1 + np.exp(10.5 - frame["a"])), 2).clip(0.01, 0.99)
     frame["grade"] = np.array(["low", "mid", "high"])[np.digitize(frame["b"], [10, 11])]
+    frame["dose"] = np.array([1, 4, 2, 8])[np.arange(size) % 4]
     return frame.assign(patient=random.integers(0, max(size // 3, 1), size))
 
 

@@ -105,6 +105,7 @@ def test_every_kind_statistic_option_caution_and_limit_is_documented():
             r'(?:[cC]aution\(\s*|yield \(?\s*)"([a-z]+(?:-[a-z]+)+|footer|encoding|unmatched|unconfirmed)",', source
         )
     )
+    cautions |= set(re.findall(r'yield "([a-z]+(?:-[a-z]+)+)"\n', source))
     assert cautions == set(re.findall(r"`([a-z-]+)`", "".join(re.findall(r"(?m)^\| (`.+?) \|", read("report.md")))))
     sizes = [
         limits.ROWS,

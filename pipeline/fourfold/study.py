@@ -79,7 +79,7 @@ def _run(spec: Spec, names: Collection[str], datasets: Mapping[str, Dataset], pr
         for analysis in (one for one in part.analyses if one.name in names):
             with problems.gathering():
                 findings = found[analysis.name][pairing] = run_analysis(part, analysis, cohorts, progress)
-                if pairing.reference:
+                if pairing.reference and (analysis.uses_reference or analysis.validation):
                     findings.records = [replace(one, reference=pairing.reference) for one in findings.records]
     problems.raise_if_any()
     return found
@@ -153,7 +153,7 @@ def compute(
         flow=Flow(
             tuple(one.flow for one in datasets.values()),
             tuple(entry for one in findings for entry in one.accounting),
-            tuple(part.flow for one in datasets.values() for part in one.parts.values() if spec.references),
+            tuple(part.flow for one in datasets.values() for part in one.parts.values() if spec.has_parts),
         ),
         datasets=tuple(one.summary for one in datasets.values()),
         curves=tuple(curve for one in findings for curve in one.curves),

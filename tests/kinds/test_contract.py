@@ -91,7 +91,7 @@ def test_every_kind_keeps_the_contract(tmp_path, name):
 def test_no_interval_or_test_assumes_independence_in_clustered_data(tmp_path):
     found = results(tmp_path, every_kind(by="site", dataset='cluster = "patient"'), FRAME)
     inferred = [one for one in found["records"] if one["lower"] is not None or one["p_value"] is not None]
-    aware = "effective-size|obuchowski|cluster-bootstrap|sandwich"
+    aware = "effective-size|korn-graubard|obuchowski|cluster-bootstrap|sandwich"
     assert len(inferred) > 300
     assert [one for one in inferred if not re.search(aware, one["method"])] == []
 
@@ -129,7 +129,11 @@ def test_against_a_comparator_nothing_speaks_of_sensitivity(tmp_path):
 
 def test_a_case_control_study_estimates_nothing_that_depends_on_prevalence(tmp_path):
     text = every_kind(study='sampling = "case-control"').replace("cost_ratio", "prevalence = 0.1\ncost_ratio")
-    records = [one for one in results(tmp_path, text, FRAME)["records"] if one["analysis"] != "predictive_values"]
+    records = [
+        one
+        for one in results(tmp_path, text, FRAME)["records"]
+        if one["analysis"] not in ("predictive_values", "agreement")
+    ]
     dependent = (
         r"[pn]pv.*|accuracy|kappa|.*prevalence|false_(disc|omis).*|risk.*|relative.*|odds_.*exposed|"
         r"number_needed|brier|net_benefit|calibration_intercept"

@@ -64,9 +64,10 @@ UNAFFECTED = {
         r"observed_cutoffs|calibration_slope|coefficient"
     ),
     "a result never verified": r"tp|fp|fn|tn|pairs|ppv|false_discovery_rate|(risk|odds)_exposed|pre_test_odds",
-    "indeterminates": r"auc_.*|indeterminate_rate|pre_test_odds|fn|tn|npv|false_omission_rate|.*_unexposed|pairs",
+    "indeterminates": r"auc_.*|indeterminate_rate|pre_test_odds|fn|tn|npv|false_omission_rate|.*_unexposed|pairs"
+    r"|readings|lod_observed",
 }
-OF_SCORES = ("roc", "cutpoints", "attainability", "calibration")
+OF_SCORES = ("roc", "cutpoints", "attainability", "calibration", "precision")
 
 
 @cache
@@ -100,8 +101,17 @@ def is_excused(feature, record):
     return bool(re.fullmatch(UNAFFECTED.get(feature, ""), record["statistic"]))
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("feature", FEATURES)
+# These need no reference, so the design of the study and its verification have no bearing on them.
+ANALYTICAL = ("hit_rate", "detection_limit", "precision", "agreement")
+CROSSED = [
+    (feature, kind)
+    for feature in FEATURES
+    for kind in KINDS
+    if kind not in ANALYTICAL or feature in ("clusters", "indeterminates")
+]
+
+
+@pytest.mark.parametrize(("feature", "kind"), CROSSED)
 def test_no_kind_ignores_a_feature(feature, kind):
     found, twin = pair(feature)
     records, code = by_key(found, kind), FEATURES[feature][2]

@@ -62,7 +62,7 @@ def figures(found, test):
 
 TARGETS = {"a": cohort(90, seed=1), "b": cohort(70, seed=2).replace({"site": {"B": "C"}})}
 MARKER = 'type = "probability", column = "risk", cutoff = 0.5'
-OF_A_TARGET = [kind for kind in EVERY_KIND if reads_data(kind) and kind != "compare"]
+OF_A_TARGET = [kind for kind in EVERY_KIND if reads_data(kind) and kind not in ("compare", "agreement")]
 
 
 @pytest.mark.parametrize("kind", OF_A_TARGET)

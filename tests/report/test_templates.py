@@ -9,7 +9,7 @@ import pytest
 
 import fourfold
 from pdf_reading import page_texts
-from support import BINARY, FDA_TABLE, ROOT, cohort, criterion, every_kind, spec, visible_text, write
+from support import BINARY, EVERY_KIND, FDA_TABLE, ROOT, cohort, criterion, every_kind, spec, visible_text, write
 
 
 def house_style(folder, name, text):
@@ -93,7 +93,8 @@ def test_numbers_contents_and_the_workbook_follow_the_order_of_the_templates(tmp
 @pytest.mark.parametrize("replaced", ["analyses", "sections", "."])
 def test_the_templates_of_release_1_0_still_serve_as_a_house_style(tmp_path, replaced):
     """They say the same as today's, but for sentences added since, which this study does not need."""
-    text = every_kind() + criterion(more="test = 'a'\nat_least = 0.5") + "[narrative]\nfunding = 'None.'\n"
+    kinds = [kind for kind in EVERY_KIND if (ROOT / f"tests/fixtures/templates-1.0/analyses/{kind}.html").exists()]
+    text = every_kind(kinds) + criterion(more="test = 'a'\nat_least = 0.5") + "[narrative]\nfunding = 'None.'\n"
     ours = fourfold.run(write(tmp_path / "ours", text, cohort())).to_html()
     shutil.copytree(ROOT / "tests/fixtures/templates-1.0" / replaced, tmp_path / "house" / replaced)
     path = write(tmp_path, text + "[report]\ntemplates = 'house'", cohort())

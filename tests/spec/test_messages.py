@@ -43,7 +43,10 @@ CASES = [
         ["needs the true condition"],
     ),
     (
-        spec(COMBINED, reference="[reference]\ntype = 'combination'\nrule = 'any'\nof = ['x', 'y']\n"),
+        spec(
+            COMBINED + analysis("accuracy", "tests = 'x'"),
+            reference="[reference]\ntype = 'combination'\nrule = 'any'\nof = ['x', 'y']\n",
+        ),
         ["incorporation bias", '"x"'],
     ),
     (spec(BINARY + "[tests.y]\ntype = 'combination'\nrule = 'any'\nof = ['x', 'y']\n"), ["built from itself"]),

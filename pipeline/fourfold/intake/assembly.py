@@ -6,7 +6,7 @@ is eligible; and for those, each column is checked and read, derived ones as the
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from fourfold.common.text import listed, quote
 from fourfold.errors import Problems, refusal
 from fourfold.intake import summary
-from fourfold.intake.checking import covariates, recency
+from fourfold.intake.checking import covariates, design_columns, recency
 from fourfold.intake.checking.results import Results, with_combinations
 from fourfold.intake.checking.unused_rules import unused_rules
 from fourfold.intake.cohort import MISSING, Characteristics, Cohort
@@ -109,7 +109,7 @@ class _Assembly:
                     self._note(name, "count", checks)
         return weight
 
-    def _covariates(self) -> dict[str, Characteristics]:
+    def _covariates(self, outside: Mapping[str, Mapping[str, Mask]]) -> dict[str, Characteristics]:
         found = {}
         for name, covariate in self.needs.covariates.items():
             optional, kind = name in self.needs.optional, _kind_read_by(covariate)
@@ -119,7 +119,12 @@ class _Assembly:
             with self.problems.gathering():
                 column = self.columns.column(str(covariate.column), kind, optional=optional)
                 column = column.spelt_as(covariate.levels, prefer_labels=kind is Kind.TEXT)
-                read = covariates.read_covariate(column, name, covariate, self.eligible, self.weight)
+                if name in self.needs.readings:
+                    analysis, reading = self.needs.readings[name]
+                    rows = ~np.logical_or.reduce([~self.eligible, *outside.get(analysis, {}).values()])
+                    read = design_columns.read(column, reading, covariate, rows, self.weight)
+                else:
+                    read = covariates.read_covariate(column, name, covariate, self.eligible, self.weight)
                 found[name] = read.characteristics
                 meanings = summary.covariate_meanings(column, read.missing, self.eligible)
                 self._note(column.title, "covariate", read.checks, meanings)
@@ -153,7 +158,8 @@ class _Assembly:
         """Of all subjects, the ineligible too."""
         needs = self.needs
         reference, tests = self.results.read(self.problems)
-        characteristics, outside = self._covariates(), self._outside()
+        outside = self._outside()
+        characteristics = self._covariates(outside)
         for name in needs.previewed:
             with self.problems.gathering():
                 self.columns.column(name, Kind.CELLS)
@@ -211,7 +217,7 @@ def assemble(
     described = DatasetSummary(
         name=needs.name,
         files=tuple(table.reading for table in subjects.tables),
-        columns=(*assembly.readings, *formulas.readings()),
+        columns=(*dict.fromkeys(assembly.readings), *formulas.readings()),
         baseline=summary.baseline(spec, cohort),
         listed=summary.listings(spec, needs, everyone, subjects, assembly.reason, reference_name),
         windows=tuple(assembly.windows),

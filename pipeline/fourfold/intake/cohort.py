@@ -23,13 +23,18 @@ class Scores:
 
 @dataclass(frozen=True)
 class Observed:
+    """`values` are the scores as measured, or an ordinal's places among its levels; NaN beyond the range."""
+
     status: Ints
     first_attempt: Ints
     scores: Scores | None = None
+    values: Floats | None = None
 
     def subset(self, rows: Mask) -> "Observed":
         scores = self.scores and replace(self.scores, place=self.scores.place[rows])
-        return Observed(self.status[rows], self.first_attempt[rows], scores)
+        return Observed(
+            self.status[rows], self.first_attempt[rows], scores, None if self.values is None else self.values[rows]
+        )
 
     def handled(self, handling: str | None, reference: Ints | None) -> Ints:
         """The status with indeterminate results counted as `handling` says. Under `exclude` they stay as they are."""

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from fourfold.common.text import Token, fold, token_key
 from fourfold.intake.readers.header import Wanted
+from fourfold.spec.analysis import Reading
 from fourfold.spec.datasets import Dataset, RecentDays, Source
 from fourfold.spec.derived import DerivedColumns, columns_in
 from fourfold.spec.formulas.parser import parse
@@ -27,6 +28,15 @@ def _with_column(spec: Spec, recent: RecentDays) -> RecentDays:
     return recent.model_copy(update={"column": spec.column_of(recent.column)})
 
 
+def _as_covariate(spec: Spec, reading: Reading) -> Covariate:
+    """A covariate of that name lends its column, its unit and the order of its levels."""
+    own, column = spec.covariate(reading.name), spec.column_of(reading.name)
+    if reading.holds == "amount":
+        return Covariate(column=column, type="continuous").model_copy(update={"unit": reading.unit or own.unit})
+    levels = own.levels if reading.holds == "label" else (*reading.positive, *reading.negative)
+    return Covariate(column=column).model_copy(update={"levels": levels})
+
+
 def _unused_derived(spec: Spec) -> tuple[str, ...]:
     named = set(map(fold, columns_named(spec)))
     return tuple(name for name in spec.derived if fold(name) not in named)
@@ -38,6 +48,7 @@ class Needs:
 
     `windows` and `subsets` hold each analysis's `window` and `where`. `previewed` derived columns are used by nothing
     yet, and are computed so that `check` can show them. `resolvers` names the resolver of each test that has one.
+    `readings` says which `covariates` an analysis reads for itself, and how. `measured` tests keep their values.
     """
 
     name: str
@@ -56,6 +67,9 @@ class Needs:
     previewed: tuple[str, ...]
     resolvers: Mapping[str, str]
     target_column: str | None
+    readings: Mapping[str, tuple[str, Reading]]
+    measured: frozenset[str]
+    holds_replicates: bool
 
     @classmethod
     def of(cls, spec: Spec, name: str) -> "Needs":
@@ -74,6 +88,9 @@ class Needs:
             key: spec.covariate(key).model_copy(update={"column": spec.covariate(key).column or key})
             for key in [*spec.covariates, *grouping]
         }
+        readings = {one.key_of(read.name): (one.name, read) for one in about for read in one.reads(spec)}
+        covariates |= {key: _as_covariate(spec, read) for key, (_, read) in readings.items()}
+        grouping += readings
         ranked = frozenset(test for one in analyses if one.uses_ranks for test in spec.tests_of(one))
         optional = frozenset(covariates.keys() - set(grouping))
         dataset = spec.datasets[name]
@@ -93,6 +110,9 @@ class Needs:
             derived=DerivedColumns(spec.derived),
             previewed=_unused_derived(spec) if len(spec.datasets) == 1 else (),
             resolvers=resolvers,
+            readings=readings,
+            holds_replicates=spec.holds_replicates(name),
+            measured=frozenset(test for one in analyses if one.uses_values for test in spec.tests_of(one)),
             target_column=spec.panel.column if spec.panel else None,
         )
 

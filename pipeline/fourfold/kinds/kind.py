@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from fourfold.spec.analysis import Analysis
 
-Scale = Literal["percent", "points", "ratio", "index", "count", "value", "test"]
+Scale = Literal["percent", "points", "ratio", "index", "count", "value", "amount", "test"]
 
 
 class Statistic(NamedTuple):

@@ -17,5 +17,9 @@ _FOLDERS = (
     "predictive_values",
     "prevalence",
     "sample_size",
+    "hit_rate",
+    "detection_limit",
+    "precision",
+    "agreement",
 )
 KINDS: dict[str, Kind] = {name: import_module(f"fourfold.kinds.{name}").KIND for name in _FOLDERS}

@@ -58,13 +58,14 @@ class Contents:
         self.cautions = summary.cautions(study)
         flows = self.results.flow.datasets
         self.subjects = [participants.flow_sentence(study, flow) for flow in flows]
+        of_subjects = [one for one in self.results.datasets if not self.spec.holds_replicates(one.name)]
         self.prepared = preparation.prepared(study)
         diagrams = [flow.dataset for flow in flows if study.follows_stard]
         self.flow_figures = [figure for dataset in diagrams for figure in participants.flow_figures(study, dataset)]
-        self.baseline_tables = _filled(participants.baseline_table(study, dataset) for dataset in self.results.datasets)
+        self.baseline_tables = _filled(participants.baseline_table(study, dataset) for dataset in of_subjects)
         patterns = references.pattern_tables(study, self.results.flow.references or flows)
         in_text = sum(len(table.rows) for table in patterns) <= _MOST_ROWS_IN_TEXT
-        results = [table for dataset in self.results.datasets for table in participants.result_tables(study, dataset)]
+        results = [table for dataset in of_subjects for table in participants.result_tables(study, dataset)]
         self.cross_tables = _filled([*results, *patterns] if in_text else results)
         in_full = [] if self.summary.criteria_are_whole else [verdicts.full_table(study)]
         self.criteria_tables = _filled([*in_full, *verdicts.tables_for_each_test(study)])
@@ -98,7 +99,7 @@ class Contents:
         content |= {
             "preparation": self.prepared,
             "participants": self.results.datasets,
-            "test-results": self.results.datasets,
+            "test-results": self.cross_tables or self.items_in("test-results"),
             "criteria": self.criteria_tables,
             "cautions": self.summary.more_cautions,
             "further": self.further_tables,

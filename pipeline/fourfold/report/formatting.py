@@ -15,7 +15,7 @@ _WIDE = Context(prec=400)
 
 def lower_first(label: str) -> str:
     """For use inside a sentence; names and abbreviations keep their capital."""
-    if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Brier", "Lehmann")):
+    if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Fleiss", "Brier", "Lehmann")):
         return label
     return label[:1].lower() + label[1:]
 
@@ -51,6 +51,8 @@ def _fixed(value: Decimal, places: int, faithful: Callable[[Decimal], bool]) -> 
 def _places(scale: Scale, size: Decimal) -> int:
     if scale == "ratio":
         return 2 if not size else max(2 - size.adjusted(), 0)
+    if scale == "amount":
+        return 2 if not size else max(3 - size.adjusted(), 0)
     return {"percent": 1, "points": 1, "count": 0}.get(scale, 3)
 
 
@@ -87,7 +89,7 @@ def number(value: float, scale: Scale, faithful: Callable[[float], bool] = lambd
     exact = _decimal(value if abs(value) > 1e-13 else 0, shift)  # smaller is rounding error
     if scale == "ratio" and exact and not -7 < exact.adjusted() < 12:
         return f"{value:.2e}".replace("-", "−")
-    boundaries = {"ratio": (0, 1), "count": ()}.get(scale, (0, 10**shift, -(10**shift)))
+    boundaries = {"ratio": (0, 1), "count": (), "amount": (0,)}.get(scale, (0, 10**shift, -(10**shift)))
 
     def is_faithful(shown: Decimal) -> bool:
         return (shown == exact or shown not in boundaries) and faithful(float(shown.scaleb(-shift)))

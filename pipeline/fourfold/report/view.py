@@ -115,6 +115,12 @@ class Study:
     def follows_stard(self) -> bool:
         return any(one.uses_reference and one.judges_tests for one in self.spec.analyses)
 
+    def noun(self, dataset: str | None = None) -> str:
+        """What the rows of a dataset are, or of all."""
+        names = [dataset] if dataset else [one.name for one in self.results.datasets]
+        kinds = {"replicate" if self.spec.holds_replicates(name) else "subject" for name in names}
+        return self._common_terms["_or_".join(sorted(kinds, reverse=True)) or "subject"]
+
     def in_dataset(self, name: str | None) -> str:
         """To follow a caption or a clause, where the study has several datasets."""
         if name is None or len(self.results.datasets) < 2:
@@ -236,7 +242,8 @@ class View(Study, Generic[Options]):
         own = [record for record in self.results.records if record.analysis == self.options.name]
         if self.spec is self.whole.spec:
             return own
-        return [record for record in own if record.reference in self.spec.all_references or record.test in self.tests]
+        references = {None, *self.spec.all_references}
+        return [one for one in own if one.test in self.tests or (one.test is None and one.reference in references)]
 
     @cached_property
     def _index(self) -> Mapping[tuple[object, ...], Record]:
@@ -328,6 +335,8 @@ class View(Study, Generic[Options]):
     def test_label(self, test: str | None) -> str:
         if test is None:
             return self._common_terms["the_test"]
+        if not self.options.uses_reference:
+            return self.spec.test_label(test)
         return self.spec.test_label(test) + self.against(test, pairing_of(self.spec, self.options, test).reference)
 
     @property

@@ -34,6 +34,12 @@ class Outcome:
     record: Record
 
 
+def worst(outcomes: Sequence[Outcome]) -> Outcome:
+    """The one least favourable to the goal, of one criterion's."""
+    sign = 1 if outcomes[0].relation in ("at_least", "above") else -1
+    return min(outcomes, key=lambda one: -math.inf if one.value is None else sign * one.value)
+
+
 def by_test(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
     """For each criterion and test: its own outcome, and then those of the subgroups."""
     return [list(own) for _, own in groupby(outcomes, lambda one: (one.criterion, one.record.test, one.record.versus))]
@@ -53,7 +59,10 @@ def _unmatched(
 ) -> InputError:
     choices = listed(dict.fromkeys(f"{field} = {_as_toml(one)}" for one in given if one), "or", most=8)
     if not wanted:
-        return refusal(where, f"this criterion has no {field}, and {quote(statistic)} needs one", f"Add {choices}.")
+        or_each = "; or each_item = true" if field == "at" and "item" in (given[0] or {}) else ""
+        return refusal(
+            where, f"this criterion has no {field}, and {quote(statistic)} needs one", f"Add {choices}{or_each}."
+        )
     found = f"{quote(statistic)} is not given for {field} = {_as_toml(wanted)}"
     if not choices:
         return refusal(where, found, f"Remove {field}.")
@@ -83,17 +92,32 @@ def _pick(criterion: AcceptanceCriterion, records: Sequence[Record], where: str)
         how_many = "several records" if fitting else "no record"
         or_all = "; or each_test = true" if fitting else ""
         raise refusal(where, f"this criterion picks {how_many}", f"Give {listed(choices, 'or', most=8)}{or_all}.")
-    of_each = ([record for record in found if (record.test, record.versus) == pair] for pair in fitting)
-    return [record for own in of_each for record in _of_one_test(criterion, own, where)]
+    of_each: dict[tuple[object, ...], list[Record]] = {}
+    for record in (record for record in found if (record.test, record.versus) in fitting):
+        item = (record.at or {}).get("item") if criterion.each_item else None
+        if criterion.each_item and item is None:
+            raise refusal(where, "each_item is set, but there are no items", 'Add item = "…" to the analysis.')
+        of_each.setdefault((record.test, record.versus, item), []).append(record)
+    if criterion.each_item and criterion.group:  # an item need not have been tested in that group
+        of_each = {
+            key: own for key, own in of_each.items() if _key(criterion.group) in (_key(one.group) for one in own)
+        } or of_each
+    return [record for own in of_each.values() for record in _of_one_test(criterion, own, where)]
+
+
+def _part(record: Record, field: str, *, without_item: bool) -> Where:
+    given: Where = getattr(record, field) or {}
+    return {name: value for name, value in given.items() if not (without_item and (field, name) == ("at", "item"))}
 
 
 def _of_one_test(criterion: AcceptanceCriterion, found: list[Record], where: str) -> list[Record]:
     """The overall record comes first."""
     for field in ("at", "group"):
         wanted = getattr(criterion, field)
-        matching = [record for record in found if _key(getattr(record, field)) == _key(wanted)]
+        given = [_part(record, field, without_item=criterion.each_item) for record in found]
+        matching = [record for record, own in zip(found, given, strict=True) if _key(own) == _key(wanted)]
         if not matching:
-            raise _unmatched(where, criterion.statistic, field, wanted, [getattr(record, field) for record in found])
+            raise _unmatched(where, criterion.statistic, field, wanted, given)
         if field == "group" and criterion.each_group:
             subgroups = [record for record in found if record.group and MISSING_GROUP not in record.group.values()]
             if not subgroups:

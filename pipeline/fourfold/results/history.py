@@ -3,11 +3,12 @@
 import datetime
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fourfold.results.cohort_summary import WindowDates
-from fourfold.results.criteria import Outcome, by_test
+from fourfold.results.criteria import Outcome, by_test, worst
+from fourfold.results.record import Record
 from fourfold.results.stored import StoredResults
 
 _MOST_GROUPS_NAMED = 5
@@ -82,13 +83,18 @@ def _days(window: WindowDates) -> int:
     return (datetime.date.fromisoformat(window.last) - datetime.date.fromisoformat(window.first)).days + 1
 
 
-def _standing(outcomes: Iterable[Outcome], windows: Mapping[str, int]) -> Standing:
+def _named(record: Record) -> str:
+    item = [str(record.at["item"])] if record.at and "item" in record.at else []
+    return ", ".join([*item, *(f"{name} {value}" for name, value in (record.group or {}).items())])
+
+
+def _standing(outcomes: Sequence[Outcome], windows: Mapping[str, int]) -> Standing:
+    """A criterion for each item stands by the worst of them, and counts them as it would subgroups."""
     own, *groups = outcomes
-    missed = [
-        ", ".join(f"{name} {value}" for name, value in (one.record.group or {}).items())
-        for one in groups
-        if not one.met
-    ]
+    if any(one.record.at != own.record.at for one in groups):
+        own, groups = worst(outcomes), list(outcomes)
+        own = replace(own, record=replace(own.record, group=None, at={**(own.record.at or {}), "item": "at its worst"}))
+    missed = [_named(one.record) for one in groups if not one.met]
     lean = replace(own, record=replace(own.record, note=None, method=None))
     return Standing(
         lean, len(groups), len(missed), tuple(missed[:_MOST_GROUPS_NAMED]), windows.get(own.record.analysis)

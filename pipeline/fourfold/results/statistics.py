@@ -14,6 +14,8 @@ _SHARED = {
     "lr_positive": Statistic("Positive likelihood ratio", "ratio"),
     "lr_negative": Statistic("Negative likelihood ratio", "ratio"),
     "youden": Statistic("Youden index", "index"),
+    "kappa": Statistic("Cohen’s kappa", "index"),
+    "positive_rate": Statistic("Positive rate", "percent"),
     "auc": Statistic("Area under the curve", "index"),
     "sensitivity_homogeneity": Statistic("Equal sensitivity", "test"),
     "specificity_homogeneity": Statistic("Equal specificity", "test"),

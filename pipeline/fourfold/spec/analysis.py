@@ -1,12 +1,24 @@
 """`[[analyses]]`: the keys that all kinds share, and what each kind declares about itself."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import AliasChoices, Discriminator, Tag
+from pydantic import AliasChoices, Discriminator, Tag, WithJsonSchema
 
 from fourfold.common.text import listed, quote
-from fourfold.spec.base import Confidence, Flag, Formula, Many, Objection, Probability, Table, Text, key, required
+from fourfold.spec.base import (
+    Confidence,
+    Flag,
+    Formula,
+    Many,
+    Objection,
+    Probability,
+    Table,
+    Text,
+    Token,
+    key,
+    required,
+)
 from fourfold.spec.datasets import RecentDays
 from fourfold.spec.measures import Measure
 
@@ -17,6 +29,7 @@ ProportionInterval = Literal["wilson", "wilson-cc", "clopper-pearson", "agresti-
 Grouping = Annotated[
     Annotated[Text, Tag("<value>")] | Annotated[tuple[Text, ...], Tag("<list>")],
     Discriminator(lambda given: "<list>" if isinstance(given, list | tuple) else "<value>"),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}),
 ]
 
 
@@ -35,6 +48,16 @@ def either(name: str) -> dict[str, Any]:
     }
 
 
+class Reading(NamedTuple):
+    """A column that a kind reads beside its tests. A `result` is spelt as one of `positive` or `negative`."""
+
+    name: str
+    holds: Literal["label", "amount", "result"]
+    unit: str | None = None
+    positive: tuple[Token, ...] = ()
+    negative: tuple[Token, ...] = ()
+
+
 class Analysis(Table):
     """A kind's options. Its class variables and properties are all that the other stages may know of it."""
 
@@ -49,6 +72,10 @@ class Analysis(Table):
     judges_tests: ClassVar[bool] = True
     corrects_verification: ClassVar[bool] = False
     gives_sample_predictive_values: ClassVar[bool] = False
+    # Whether its rows are replicates of some material, and not subjects.
+    counts_replicates: ClassVar[bool] = False
+    # Whether it needs each score as it was measured, and not only its rank.
+    uses_values: ClassVar[bool] = False
     suits: ClassVar[str] = "a test with a binary reading: tokens, a cutoff or a grey zone"
 
     kind: str
@@ -133,6 +160,13 @@ class Analysis(Table):
     def fits(self, test: Measure) -> bool:
         return test.has_binary_reading
 
+    def reads(self, spec: "Spec") -> list[Reading]:
+        return []
+
+    def key_of(self, column: str) -> str:
+        """Where a cohort keeps a column that this analysis `reads`, among its covariates."""
+        return f"{column} (for {self.name})"
+
     def conflicts(self, spec: "Spec") -> Iterator[Objection]:
         """Objections that arise from other tables. Every name in the spec is known to be sound."""
         return iter(())
@@ -170,6 +204,21 @@ class OfScores(Analysis):
 
     def fits(self, test: Measure) -> bool:
         return test.is_score
+
+
+class OfItems(Analysis):
+    """An analytical study, which needs no reference."""
+
+    counts_replicates = True
+
+    item: Text | None = key("The column that says what was tested; items are never pooled")
+
+    @property
+    def uses_reference(self) -> bool:
+        return False
+
+    def reads(self, spec: "Spec") -> list[Reading]:
+        return [Reading(self.item, "label")] if self.item else []
 
 
 class Performance(Table):

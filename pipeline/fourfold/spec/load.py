@@ -102,8 +102,9 @@ def load(
     if awaits_targets(spec):
         require(checks.data_are_named(spec))
         # The parts of a combination were left out with the other tests.
-        test, reference = (own[_STAND_IN].model_copy(update={"of": ()}) for own in (spec.tests, spec.references))
-        return spec.model_copy(update={"tests": {_STAND_IN: test}, "references": {_STAND_IN: reference}}), locator
+        tests = {name: one.model_copy(update={"of": ()}) for name, one in spec.tests.items()}
+        references = {name: one.model_copy(update={"of": ()}) for name, one in spec.references.items()}
+        return spec.model_copy(update={"tests": tests, "references": references}), locator
     require(checks.combinations(spec))
     spec = _with_default_analyses(preparation.with_votes_on_tests(spec))
     require(checks.names(spec))

@@ -19,7 +19,10 @@ def pairing_of(spec: Spec, analysis: Analysis, test: str) -> Pairing:
     reference = analysis.reference or spec.tests[test].reference
     if reference is None and spec.reference is None and len(spec.references) == 1:
         (reference,) = spec.references
-    return Pairing(reference, next((name for name in (test, reference) if name in spec.targets), None))
+    target = next((name for name in (test, reference) if name in spec.targets), None)
+    if target is None and analysis.compares_tests and not analysis.uses_reference:
+        return Pairing()
+    return Pairing(reference, target)
 
 
 def tests_by_pairing(spec: Spec, analysis: Analysis) -> dict[Pairing, tuple[str, ...]]:
@@ -44,7 +47,7 @@ def _narrowed(spec: Spec, pairing: Pairing, analyses: list[Analysis]) -> Spec:
 
 def split(spec: Spec) -> dict[Pairing, Spec]:
     """Each part has its reference as `[reference]`, and its analyses name only the tests judged against that."""
-    if not spec.references:
+    if not spec.has_parts:
         return {Pairing(): spec}
     analyses: dict[Pairing, list[Analysis]] = {}
     for analysis in spec.analyses:
@@ -55,7 +58,7 @@ def split(spec: Spec) -> dict[Pairing, Spec]:
 
 def with_tests_named(spec: Spec) -> Spec:
     """With several references, each analysis names its tests. A comparison takes those that share one."""
-    if not spec.references:
+    if not spec.has_parts:
         return spec
     analyses = []
     for analysis in spec.analyses:
@@ -72,13 +75,17 @@ def in_sections(spec: Spec, analysis: Analysis) -> list[tuple[Spec, Analysis]]:
 
     Each section has the spec with only its own references, and the analysis with only its own tests.
     """
-    if not spec.references or not spec.tests_of(analysis):
+    if not spec.has_parts or not spec.tests_of(analysis):
         return [(spec, analysis)]
     sections: dict[object, dict[str, str | None]] = {}
     for test in spec.tests_of(analysis):
         pairing = pairing_of(spec, analysis, test)
         reference = spec.all_references.get(pairing.reference)
-        alike = pairing if analysis.compares_tests else reference and (reference.kind, reference.always)
+        alike: object = None
+        if analysis.compares_tests:
+            alike = pairing
+        elif reference and (analysis.uses_reference or analysis.validation):
+            alike = reference.kind, reference.always
         sections.setdefault(alike, {})[test] = pairing.reference
     return [
         (spec.keeping_references(set(own.values())), analysis.model_copy(update={"tests": tuple(own)}))

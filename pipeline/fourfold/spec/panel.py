@@ -17,7 +17,7 @@ class Panel(Table):
     targets: Many[Text] = key("The targets' names; with column, by default all that the data hold", ())
     column: Text | None = key("For a row for each specimen and target: the column that names the target")
     test: Tables = required("The keys of each target's test, in which {target} stands for its name")
-    reference: Tables = required("Likewise, the keys of each target's reference")
+    reference: Tables | None = key("Likewise, the keys of each target's reference, if any analysis needs one")
 
     def objections(self) -> Iterator[Objection]:
         keys = list(map(category_key, self.targets))
@@ -29,6 +29,8 @@ class Panel(Table):
         if not (self.column or self.targets):
             yield "", "a key is missing", "Give targets or, if each target has a row of its own, column."
         for name, keys_of_one in (("test", self.test), ("reference", self.reference)):
+            if keys_of_one is None:
+                continue
             column = keys_of_one.get("column")
             if self.column and column is None and _has_a_column(keys_of_one):
                 yield name, "this needs the column that holds the results", 'Add column = "…".'
@@ -59,7 +61,10 @@ def _is_tables(section: object) -> bool:
 def with_targets(tables: Tables, panel: Panel, targets: Sequence[str]) -> Tables:
     """A table with a target's name overrides the panel's keys for that target."""
     tables = tables | {"panel": tables["panel"] | {"targets": list(targets)}}
-    for section, shared in (("tests", {"reference": PLACEHOLDER} | panel.test), ("references", panel.reference)):
+    sections = {"tests": panel.test}
+    if panel.reference is not None:
+        sections = {"tests": {"reference": PLACEHOLDER} | panel.test, "references": panel.reference}
+    for section, shared in sections.items():
         if _is_tables(own := tables.get(section, {})):
             of_targets = {target: _filled_in(shared | own.get(target, {}), target) for target in targets}
             tables[section] = of_targets | {name: table for name, table in own.items() if name not in targets}

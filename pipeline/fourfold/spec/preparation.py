@@ -30,7 +30,7 @@ def columns_named(spec: Spec) -> list[str]:
         if dataset.expect.fresh:
             names.append(dataset.expect.fresh.column)
     for analysis in spec.analyses:
-        names += [*analysis.grouped_by, *analysis.adjusts_for]
+        names += [*analysis.grouped_by, *analysis.adjusts_for, *(one.name for one in analysis.reads(spec))]
         if analysis.window:
             names.append(analysis.window.column)
         if analysis.where:

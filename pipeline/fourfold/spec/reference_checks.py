@@ -22,7 +22,8 @@ def _holds_targets(spec: Spec, analysis: Analysis) -> bool:
 def _of_test(spec: Spec, index: int, test: str) -> Iterator[Finding]:
     analysis = spec.analyses[index]
     pairing, choices = pairing_of(spec, analysis, test), listed(map(quote, spec.references), "or", most=8)
-    if (analysis.uses_reference or analysis.validation) and pairing.reference is None and spec.reference is None:
+    needs_one = analysis.uses_reference or analysis.validation
+    if needs_one and spec.references and pairing.reference is None and spec.reference is None:
         yield (
             ("tests", test),
             f"there are several references, and {quote(test)} names none",
@@ -37,7 +38,7 @@ def _of_test(spec: Spec, index: int, test: str) -> Iterator[Finding]:
 
 
 def check(spec: Spec) -> Iterator[Finding]:
-    for index, analysis in enumerate(spec.analyses if spec.references else ()):
+    for index, analysis in enumerate(spec.analyses if spec.has_parts else ()):
         for test in spec.tests_of(analysis):
             yield from _of_test(spec, index, test)
         groups = tests_by_pairing(spec, analysis).values()

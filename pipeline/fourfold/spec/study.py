@@ -55,6 +55,7 @@ class AcceptanceCriterion(Table):
     versus: Text | None = key("The second test of a comparison, when more than one fits")
     group: dict[str, Token] | None = key('One subgroup, such as { site = "A" }; by default the overall result')
     each_test: Flag = key("Apply the criterion to every test of the analysis, such as each target of a panel", False)
+    each_item: Flag = key("Apply the criterion to every item of an analytical study", False)
     each_group: Flag = key("Also apply the criterion to every subgroup", False)
     at: dict[str, Token] | None = key("What else tells the record apart, such as { prevalence = 0.03 }")
     check: Literal["estimate", "lower", "upper", "denominator", "p_value", "p_adjusted"] = key(
@@ -69,6 +70,8 @@ class AcceptanceCriterion(Table):
         yield from self.exactly_one(*RELATIONS)
         if self.each_test:
             yield from self.has_no_use_for("a criterion for each test", "Remove it, or remove each_test.", "test")
+        if self.each_item and "item" in (self.at or {}):
+            yield "at", "a criterion for each item cannot name one", "Take item out of at, or remove each_item."
         if self.each_group:
             yield from self.has_no_use_for("a criterion for each group", "Remove it, or remove each_group.", "group")
 
@@ -120,6 +123,11 @@ class Spec(Table):
         )
 
     @property
+    def has_parts(self) -> bool:
+        """Whether it is computed reference by reference, or target by target."""
+        return bool(self.references or self.panel)
+
+    @property
     def targets(self) -> tuple[str, ...]:
         return self.panel.targets if self.panel else ()
 
@@ -137,7 +145,9 @@ class Spec(Table):
             return ()
         if analysis.tests:
             return analysis.tests
-        aids = self.aids if analysis.uses_reference or analysis.validation else ()
+        aids = {test for one in self.analyses for test in one.aids}
+        if analysis.uses_reference or analysis.validation or analysis.counts_replicates:
+            aids = self.aids
         return tuple(name for name, test in self.tests.items() if analysis.fits(test) and name not in aids)
 
     def validation_of(self, analysis: Analysis) -> str | None:
@@ -151,6 +161,10 @@ class Spec(Table):
 
     def analyses_reading(self, dataset: str) -> list[Analysis]:
         return [one for one in self.analyses if dataset in (*self.datasets_of(one), one.validation)]
+
+    def holds_replicates(self, dataset: str) -> bool:
+        """Whether its rows are replicates, and not subjects."""
+        return {one.counts_replicates for one in self.analyses_reading(dataset)} == {True}
 
     def correction_of(self, test: str, dataset: str) -> Analysis | None:
         """The first analysis that corrects this test for partial verification in this dataset."""

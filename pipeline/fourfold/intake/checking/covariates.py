@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandera.pandas as pandera
@@ -42,7 +44,7 @@ def bin_labels(edges: tuple[float, ...]) -> tuple[str, ...]:
     return (f"<{ends[0]}", *(f"{low} to <{high}" for low, high in zip(ends, ends[1:], strict=False)), f"≥{ends[-1]}")  # noqa: RUF007
 
 
-def _refuse_too_many(column: Column, name: str, different: int, subjects: float = math.inf) -> None:
+def _refuse_too_many(column: Column, name: str, different: int, subjects: float) -> None:
     one_each = different >= max(subjects, _FEWEST_IDENTIFIERS)
     if different > limits.SUBGROUPS or one_each:
         why = (
@@ -60,10 +62,19 @@ def _refuse_too_many(column: Column, name: str, different: int, subjects: float 
         )
 
 
-def _category(column: Column, name: str, covariate: Covariate, eligible: Mask, weight: Ints) -> ReadCovariate:
+def read_category(
+    column: Column,
+    name: str,
+    covariate: Covariate,
+    eligible: Mask,
+    weight: Ints,
+    refuse_too_many: Callable[[int, float], None],
+    most: int,
+) -> ReadCovariate:
+    """`refuse_too_many` is told the number of different values, and of the subjects who have one."""
     seen = column.entries_of(eligible) > 0
-    if seen.sum() > 100 * limits.SUBGROUPS:
-        _refuse_too_many(column, name, len(pc.unique(column.texts.filter(seen))))
+    if seen.sum() > 100 * most:
+        refuse_too_many(len(pc.unique(column.texts.filter(seen))), math.inf)
     missing = column.missing(covariate.levels) | column.among([MISSING_GROUP])
     keys = [category_key(text) for text in column.strings]
     codes = column.pick(np.unique(keys, return_inverse=True)[1], missing, eligible)
@@ -74,7 +85,7 @@ def _category(column: Column, name: str, covariate: Covariate, eligible: Mask, w
         spellings[keys[code], keys[code] if keys[code].lstrip("-").isdigit() else spelt] += subjects[code]
     # The commonest spelling names the group, so that the name does not depend on the order of rows.
     found = dict(sorted(spellings, key=lambda pair: (-spellings[pair], pair[1]))[::-1])
-    _refuse_too_many(column, name, len(found), math.inf if covariate.levels else subjects.sum())
+    refuse_too_many(len(found), math.inf if covariate.levels else subjects.sum())
     declared = {category_key(level): tidy(str(level)) for level in covariate.levels}
     others = sorted(found.keys() - declared.keys(), key=natural_order)
     labels = declared | {key: found[key] for key in others}
@@ -85,7 +96,7 @@ def _category(column: Column, name: str, covariate: Covariate, eligible: Mask, w
         strays = listed((quote(found[key]) for key in others), most=5)
         message = f"For {covariate.label or name}, values that are not among its levels form groups of their own"
         cautions.append(Caution("undeclared-level", f"{message}: {strays}."))
-    checks = (f"at most {limits.SUBGROUPS} groups",)
+    checks = (f"at most {most:,} groups",)
     return ReadCovariate(
         Characteristics(tuple(labels.values()), spread(level, codes, NOBODY)), missing, checks, tuple(cautions)
     )
@@ -110,7 +121,8 @@ def _in_periods(column: Column, days: Floats, period: Period, counted: Mask) -> 
 
 def read_covariate(column: Column, name: str, covariate: Covariate, eligible: Mask, weight: Ints) -> ReadCovariate:
     if covariate.type == "category" and not covariate.bins:
-        return _category(column, name, covariate, eligible, weight)
+        too_many = partial(_refuse_too_many, column, name)
+        return read_category(column, name, covariate, eligible, weight, too_many, limits.SUBGROUPS)
     is_date = covariate.type == "date"
     numbers = column.dates() if is_date else column.numbers(unit=covariate.unit)
     missing = column.missing(numbers=None if is_date else numbers)

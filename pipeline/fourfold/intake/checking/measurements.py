@@ -187,7 +187,14 @@ def first_attempts(column: Column, meaning: Interpretation) -> Ints:
 
 
 def observe(
-    column: Column, measure: Measure, meaning: Interpretation, eligible: Mask, weight: Ints, *, ranked: bool
+    column: Column,
+    measure: Measure,
+    meaning: Interpretation,
+    eligible: Mask,
+    weight: Ints,
+    *,
+    ranked: bool,
+    measured: bool,
 ) -> tuple[Observed, str | None]:
     """Each subject's result, and a caution about its ranks, if any."""
     status, least, greatest = meaning.status.astype(np.int8), meaning.least, meaning.greatest
@@ -208,7 +215,11 @@ def observe(
     values, rank = np.unique(-measure.sign * value[scored], return_inverse=True)
     place = np.full(len(value), -1, dtype=np.int32)
     place[scored] = rank
-    return Observed(result, first, Scores(0.0 - values, spread(place, codes, -1))), caution
+    scores = Scores(0.0 - values, spread(place, codes, -1))
+    if not measured:
+        return Observed(result, first, scores), caution
+    exact = np.where(np.isfinite(least) & np.isfinite(greatest), least, np.nan)
+    return Observed(result, first, scores, spread(exact, codes, np.nan)), caution
 
 
 def cutoff_is_outside(measure: Measure, observed: Observed, eligible: Mask) -> bool:

@@ -108,8 +108,9 @@ class Results:
         meaning = measurements.interpret(column, measure, table, eligible)
         meanings = tuple(summary.result_meanings(column, measure, meaning, eligible))
         self.readings.append(ColumnReading(column.title, "test" if name else "reference", meaning.checks, meanings))
-        observed, tied = self._observe(column, measure, meaning, table, ranked=name in self.needs.ranked)
-        if name and measurements.cutoff_is_outside(measure, observed, eligible):
+        observed, tied = self._observe(column, measure, meaning, table, name)
+        # Replicates of one material are meant to fall on one side.
+        if name and not self.needs.holds_replicates and measurements.cutoff_is_outside(measure, observed, eligible):
             message = f"Every value of {label} is on the same side of its cutoff."
             self.cautions.append(
                 Caution("cutoff-outside", f"{message} Check the units; a workbook stores 45% as 0.45.")
@@ -132,15 +133,18 @@ class Results:
         return observed
 
     def _observe(
-        self, column: Column, measure: Measure, meaning: Interpretation, table: str, *, ranked: bool
+        self, column: Column, measure: Measure, meaning: Interpretation, table: str, name: str | None
     ) -> tuple[Observed, str | None]:
-        eligible = self.columns.checked
+        eligible, wanted = (
+            self.columns.checked,
+            {"ranked": name in self.needs.ranked, "measured": name in self.needs.measured},
+        )
         if column.repeats in VOTES:
             return replicates.vote(column, meaning), None
         if column.repeats not in SUMMARIES:
-            return measurements.observe(column, measure, meaning, eligible, self.weight, ranked=ranked)
+            return measurements.observe(column, measure, meaning, eligible, self.weight, **wanted)
         one_each, its_meaning = replicates.summarised(column, measure, meaning, self.subjects.layout, table, eligible)
-        observed, tied = measurements.observe(one_each, measure, its_meaning, eligible, self.weight, ranked=ranked)
+        observed, tied = measurements.observe(one_each, measure, its_meaning, eligible, self.weight, **wanted)
         return replicates.with_failures(observed, column, meaning), tied
 
     def _note_repeats(self, column: Column, meaning: Interpretation, name: str | None, label: str) -> None:

@@ -20,7 +20,6 @@ KIND = Kind(
         "final_invalid_rate": Statistic("Invalid after repeats", "percent"),
         "resolver_positive": Statistic("Positive by the resolver", "percent"),
         "diagnostic_odds_ratio": Statistic("Diagnostic odds ratio", "ratio"),
-        "kappa": Statistic("Cohen’s kappa", "index"),
         "tp": Statistic("Positive by test and reference", "count"),
         "fp": Statistic("Positive by the test only", "count"),
         "fn": Statistic("Positive by the reference only", "count"),
@@ -30,9 +29,5 @@ KIND = Kind(
     },
     works={
         "armitage": "Armitage P. Tests for linear trends in proportions and frequencies. Biometrics 1955;11:375–386.",
-        "fleiss": (
-            "Fleiss JL, Cohen J, Everitt BS. Large sample standard errors of kappa and weighted kappa. Psychol "
-            "Bull 1969;72:323–327."
-        ),
     },
 )

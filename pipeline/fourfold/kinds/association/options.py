@@ -1,12 +1,9 @@
 """The keys of `kind = "association"`."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import Analysis, ProportionInterval
 from fourfold.spec.base import Flag, key
-
-if TYPE_CHECKING:
-    pass
 
 
 class Association(Analysis):

@@ -1,13 +1,10 @@
 """The keys of `kind = "attainability"`."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import OfScores, either
 from fourfold.spec.base import Share, key, required
 from fourfold.spec.measures import Measure
-
-if TYPE_CHECKING:
-    pass
 
 
 class Attainability(OfScores):

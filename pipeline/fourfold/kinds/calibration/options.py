@@ -1,7 +1,7 @@
 """The keys of `kind = "calibration"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import OfScores
 from fourfold.spec.base import (
@@ -11,9 +11,6 @@ from fourfold.spec.base import (
     key,
 )
 from fourfold.spec.measures import Measure
-
-if TYPE_CHECKING:
-    pass
 
 
 class Calibration(OfScores):

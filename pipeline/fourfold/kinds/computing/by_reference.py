@@ -1,5 +1,6 @@
 """The cautions of a study with several references, each saying which of them it is about."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -18,17 +19,18 @@ _MOST_IN_PARTICULAR = 3
 
 
 def _about(spec: Spec, pairings: Sequence[Pairing]) -> str:
-    targets = [spec.test_label(one.target) for one in pairings if one.target and one.target == one.reference]
-    others = [one.reference for one in pairings if not one.target or one.target != one.reference]
-    references = [
-        (spec.all_references[name].label or name or "the main reference")
-        for name in others
-        if name in spec.all_references
-    ]
+    own = [one for one in pairings if one.target and one.reference in (one.target, None)]
+    targets = [spec.test_label(str(one.target)) for one in own]
+    others = [one.reference for one in pairings if one not in own and one.reference in spec.all_references]
+    references = [spec.all_references[name].label or name or "the main reference" for name in others]
     phrases = [f"For {listed(targets, most=6)}"] if targets else []
     if references:
         phrases.append(f"{'against' if targets else 'Against'} {listed(dict.fromkeys(references), most=6)}")
     return ", and ".join(phrases)
+
+
+def _names(caution: Caution, label: str) -> bool:
+    return len(label) > 2 and bool(re.search(rf"(?<!\w){re.escape(label)}(?!\w)", caution.message))
 
 
 def merged(spec: Spec, cautions: Mapping[Pairing, Sequence[Caution]]) -> Iterator[Caution]:
@@ -42,5 +44,6 @@ def merged(spec: Spec, cautions: Mapping[Pairing, Sequence[Caution]]) -> Iterato
             concerned = {pairing for one in alike for pairing in raised_by.pop(one)}
             raised_by[Caution(code, message)] = [pairing for pairing in cautions if pairing in concerned]
     for caution, pairings in raised_by.items():
-        about = _about(spec, pairings) if len(pairings) < len(cautions) else ""
+        names_itself = all(one.target and _names(caution, spec.test_label(one.target)) for one in pairings)
+        about = "" if names_itself or len(pairings) == len(cautions) else _about(spec, pairings)
         yield replace(caution, message=f"{about}: {caution.message}") if about else caution

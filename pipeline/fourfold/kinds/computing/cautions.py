@@ -14,7 +14,9 @@ SMALL_STUDY, SMALL_SUBGROUP, MANY_MISSING, MANY_INDETERMINATE = 30, 10, 0.10, 0.
 
 
 def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
-    reference, sampling = flow.reference, spec.sampling_of(flow.dataset)
+    reference, sampling, rows = flow.reference, spec.sampling_of(flow.dataset), "eligible subjects"
+    if spec.holds_replicates(flow.dataset):
+        sampling, rows = None, "replicates"
     if reference is not None:
         sizes = {side: reference.get(side, 0) for side in ("positive", "negative")}
         if spec.known_result:
@@ -50,10 +52,10 @@ def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
         if lost >= MANY_MISSING * flow.eligible:
             yield (
                 "many-missing",
-                f"{label} has a missing or invalid result for {lost:,} of {flow.eligible:,} eligible subjects.",
+                f"{label} has a missing or invalid result for {lost:,} of {flow.eligible:,} {rows}.",
             )
         if (unclear := totals.get("indeterminate", 0)) >= MANY_INDETERMINATE * flow.eligible:
-            found = f"{label} is indeterminate for {unclear:,} of {flow.eligible:,} eligible subjects"
+            found = f"{label} is indeterminate for {unclear:,} of {flow.eligible:,} {rows}"
             yield "many-indeterminate", f"{found}, so the way these are counted matters."
 
 
@@ -62,9 +64,11 @@ def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[t
         yield "not-prespecified", "This analysis was not prespecified, so its findings are exploratory."
 
     def is_small(record: Record) -> bool:
+        if spec.analysis(name).counts_replicates:
+            return False  # a few replicates in each cell are the design
         if record.statistic in ("sensitivity", "specificity", "ppa", "npa") and record.denominator is not None:
             return 0 < record.denominator < SMALL_SUBGROUP
-        return record.statistic != "pairs" and 0 < (record.n or 0) < SMALL_SUBGROUP
+        return record.statistic not in ("pairs", "resolver_positive") and 0 < (record.n or 0) < SMALL_SUBGROUP
 
     small = (one.group for one in records if one.group and MISSING_GROUP not in one.group.values() and is_small(one))
     named = (" with ".join(f"{spec.covariate_label(by)} {level}" for by, level in group.items()) for group in small)

@@ -49,8 +49,9 @@ def _few_clusters(task: Task[Any], *, by_reference: bool) -> None:
     cohort = task.cohort
     if cohort.cluster is None:
         return
-    clusters = {"subjects": len(np.unique(cohort.cluster))}
-    if by_reference and clusters["subjects"] >= FEW_CLUSTERS:
+    everyone = "replicates" if task.options.counts_replicates else "subjects"
+    clusters = {everyone: len(np.unique(cohort.cluster))}
+    if by_reference and clusters[everyone] >= FEW_CLUSTERS:
         sides = {"reference-positive subjects": POSITIVE, "reference-negative subjects": NEGATIVE}
         clusters = {whom: len(np.unique(cohort.cluster[cohort.truth == side])) for whom, side in sides.items()}
     few = [

@@ -110,9 +110,9 @@ class Task(Generic[Options]):
         assert all(len(column) <= limits.CURVE_POINTS for column in points.values())
         self.findings.curves.append(Curve(self.options.name, kind, points, test, self.group, self._at(at)))
 
-    def caution(self, code: str, message: str, dataset: str | None = None) -> None:
+    def caution(self, code: str, message: str, dataset: str | None = None, *, in_subgroups: bool = False) -> None:
         """Cautions speak of the overall result; those about subgroups are summed up once, afterwards."""
-        if self.group is None:
+        if self.group is None or in_subgroups:
             self.findings.cautions.append(Caution(code, message, self.options.name, dataset))
 
     def results_of(self, test: str) -> Ints:
@@ -153,7 +153,7 @@ class Task(Generic[Options]):
             self.findings.accounting.append(Accounting(self.options.name, cohort.name, first, second, basis, *counts))
         return usable
 
-    def cells(self, cell: Ints, size: int, rows: Mask) -> Cells:
+    def cells(self, cell: Ints, size: int, rows: Mask | Ints) -> Cells:
         cluster = self.cohort.cluster
         return Cells.count(cell[rows], size, self.cohort.weight[rows], None if cluster is None else cluster[rows])
 

@@ -1,7 +1,7 @@
 """The keys of `kind = "predictive_values"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import Analysis, Performance
 from fourfold.spec.base import (
@@ -11,9 +11,6 @@ from fourfold.spec.base import (
     key,
     required,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 class PredictiveValues(Analysis):

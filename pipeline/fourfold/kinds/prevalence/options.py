@@ -1,7 +1,7 @@
 """The keys of `kind = "prevalence"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Tag
 
@@ -17,9 +17,6 @@ from fourfold.spec.base import (
     required,
 )
 from fourfold.spec.measures import value_or_table
-
-if TYPE_CHECKING:
-    pass
 
 
 class SurveyPerformance(Performance):

@@ -1,7 +1,7 @@
 """The keys of `kind = "roc"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import OfScores, either
 from fourfold.spec.base import (
@@ -11,9 +11,6 @@ from fourfold.spec.base import (
     Table,
     key,
 )
-
-if TYPE_CHECKING:
-    pass
 
 AucInterval = Literal[
     "delong-logit", "delong", "newcombe", "hanley-mcneil", "hanley-mcneil-empirical", "ury", "bootstrap"

@@ -1,7 +1,7 @@
 """The keys of `kind = "sample_size"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import Analysis, ProportionInterval
 from fourfold.spec.base import (
@@ -14,9 +14,6 @@ from fourfold.spec.base import (
     key,
     required,
 )
-
-if TYPE_CHECKING:
-    pass
 
 # For each aim, the keys that it needs and those that it may have.
 _AIMS = {

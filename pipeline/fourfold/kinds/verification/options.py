@@ -1,7 +1,7 @@
 """The keys of `kind = "verification"`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fourfold.spec.analysis import Analysis
 from fourfold.spec.base import (
@@ -10,9 +10,6 @@ from fourfold.spec.base import (
     Text,
     key,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 class Verification(Analysis):

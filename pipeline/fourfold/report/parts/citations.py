@@ -3,6 +3,10 @@
 from fourfold.kinds.registry import KINDS
 
 _SHARED = {
+    "fleiss": (
+        "Fleiss JL, Cohen J, Everitt BS. Large sample standard errors of kappa and weighted kappa. Psychol "
+        "Bull 1969;72:323–327."
+    ),
     "agresti-coull": (
         "Agresti A, Coull BA. Approximate is better than “exact” for interval estimation of binomial "
         "proportions. Am Stat 1998;52:119–126."

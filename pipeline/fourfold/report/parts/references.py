@@ -14,11 +14,15 @@ def targets_table(study: Study, flows: Sequence[CohortFlow]) -> Table:
     """In place of a cross-table for each target: who has which reference result, and who has no clear test result."""
     say = study.wording("references")
     rows = [(flow, test, results) for flow in flows for test, results in flow.cross_tables.items()]
-    unclear = [status for status in _UNCLEAR if any(status in results for *_, results in rows)]
-    table = Table.headed(say.head("targets_table", dataset=flows[0].dataset, unclear=unclear), say)
+    has_reference = all(flow.reference is not None for flow in flows)
+    shown = _UNCLEAR if has_reference else ("positive", "negative", "measured", *_UNCLEAR)
+    unclear = [status for status in shown if any(status in results for *_, results in rows)]
+    table = Table.headed(
+        say.head("targets_table", dataset=flows[0].dataset, unclear=unclear, has_reference=has_reference), say
+    )
     for flow, test, results in rows:
         positive, negative = ((flow.reference or {}).get(side, 0) for side in ("positive", "negative"))
-        by_reference = positive, negative, flow.eligible - positive - negative
+        by_reference = (positive, negative, flow.eligible - positive - negative) if has_reference else ()
         by_test = (sum(results.get(status, {}).values()) for status in unclear)
         table.add(
             study.spec.test_label(test) + study.against(test, flow.against), flow.eligible, *by_reference, *by_test

@@ -98,7 +98,9 @@ def _cutoffs(study: Study, rules: list[str], measures: Sequence[Measure]) -> Gen
 
 def _series(study: Study) -> Generated:
     sampling: dict[str | None, str | None] = {
-        dataset.name: study.spec.sampling_of(dataset.name) for dataset in study.results.datasets
+        dataset.name: study.spec.sampling_of(dataset.name)
+        for dataset in study.results.datasets
+        if not study.spec.holds_replicates(dataset.name)
     }
     if len(set(sampling.values())) == 1:
         sampling = {None: next(iter(sampling.values()))}

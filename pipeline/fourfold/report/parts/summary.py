@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from fourfold.report import formatting
 from fourfold.report.model.table import Table
 from fourfold.report.parts import participants, verdicts
 from fourfold.report.view import PAIR, Study
@@ -55,22 +56,22 @@ class Summary:
 
 def headline_records(study: Study) -> list[Record]:
     """Where the spec corrects a figure for partial verification, the corrected one stands in its place."""
-    found: list[Record] = []
+    found: dict[int, Record] = {}
     for view in study.views:
         names = [view.named(name) for name in view.kind.headline]
         for record in view.records:
             if record.group or record.statistic not in names or _ALTERNATIVES & set(record.at or {}):
                 continue
-            if (shown := study.corrected(record)) not in found:
-                found.append(shown)
-    return found
+            shown = study.corrected(record)
+            found[id(shown)] = shown
+    return list(found.values())
 
 
 def _caution_text(study: Study, caution: Caution) -> str:
     """With the dataset or else the analysis that it is about, where the study has several."""
     if caution.dataset:
         if len(study.results.datasets) > 1:
-            return f"{study.spec.dataset_label(caution.dataset)}: {caution.message}"
+            return f"{formatting.upper_first(study.spec.dataset_label(caution.dataset))}: {caution.message}"
     elif caution.analysis and len(study.views) > 1 and caution.code != "cutoff-from-data":
         return f"{study.view_of(caution.analysis).title}: {caution.message}"
     return caution.message

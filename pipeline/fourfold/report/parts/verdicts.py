@@ -1,8 +1,8 @@
 """Acceptance criteria: their goals, results and verdicts, as tables and as a sentence."""
 
-import math
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, groupby
 
 from fourfold.kinds.kind import Scale
@@ -11,7 +11,9 @@ from fourfold.report.model.table import NOTHING, Cell, Table
 from fourfold.report.view import Study
 from fourfold.report.wording import Wording
 from fourfold.results.criteria import Outcome, by_test
+from fourfold.results.criteria import worst as least_favourable
 from fourfold.results.record import Record
+from fourfold.spec.study import AcceptanceCriterion
 
 _SIDE_BY_SIDE = 2
 
@@ -65,6 +67,8 @@ def sentence(study: Study) -> str:
 def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outcome] = ()) -> None:
     """With `subgroups`, the row stands for them too."""
     name = outcome.label or subject(study, outcome.record)
+    if outcome.label and study.spec.criteria[outcome.criterion - 1].each_item:
+        name += f", {study.spec.test_label(str(outcome.record.test))}, {(outcome.record.at or {})['item']}"
     if outcome.label and outcome.record.group:
         name += f", {study.group_label(outcome.record.group)}"
     met = _all_met([outcome, *subgroups])
@@ -79,19 +83,26 @@ def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outco
 
 def full_table(study: Study) -> Table:
     say = study.wording("criteria")
-    table = Table.headed(say.head("criteria_table", in_full=True), say)
+    table = Table.headed(
+        say.head("criteria_table", in_full=True, has_items=any(one.each_item for one in study.spec.criteria)), say
+    )
     for outcome in study.results.criteria:
-        if not _is_for_each_test(study, outcome):
+        criterion = study.spec.criteria[outcome.criterion - 1]
+        # The items' own tables give their results, so only those that miss are listed here.
+        is_given_elsewhere = outcome.met if criterion.each_item else criterion.each_test
+        if not is_given_elsewhere:
             _add(table, study, outcome)
     return table
 
 
 def _is_for_each_test(study: Study, outcome: Outcome) -> bool:
-    return study.spec.criteria[outcome.criterion - 1].each_test
+    criterion = study.spec.criteria[outcome.criterion - 1]
+    return criterion.each_test and not criterion.each_item
 
 
-def _name_for_each_test(say: Wording, outcome: Outcome) -> str:
-    return outcome.label or say("each_test", record=outcome.record)
+def _name_for_each_test(say: Wording, outcome: Outcome, criterion: AcceptanceCriterion) -> str:
+    at = {name: value for name, value in (outcome.record.at or {}).items() if name != "item" or not criterion.each_item}
+    return outcome.label or say("each_test", record=replace(outcome.record, at=at), of_one_test=not criterion.each_test)
 
 
 def _are_targets(study: Study, outcomes: Sequence[Outcome]) -> bool:
@@ -103,12 +114,14 @@ def _result_cell(outcome: Outcome, text: str) -> Cell:
 
 
 def _add_for_each_test(table: Table, study: Study, outcomes: Sequence[Outcome]) -> None:
-    sign = 1 if outcomes[0].relation in ("at_least", "above") else -1
-    worst = min(outcomes, key=lambda one: -math.inf if one.value is None else sign * one.value)
-    met = [_all_met(own) for own in by_test(outcomes)]
+    """One row for a criterion that applies to each test, to each item, or to both."""
+    worst, criterion = least_favourable(outcomes), study.spec.criteria[outcomes[0].criterion - 1]
+    alike = groupby(outcomes, lambda one: (one.record.test, one.record.versus, one.record.at))
+    met = [_all_met(list(own)) for _, own in alike]
     words = table.say.terms(
         "row_for_each_test",
-        name=_name_for_each_test(table.say, outcomes[0]),
+        name=_name_for_each_test(table.say, outcomes[0], criterion),
+        each_item=criterion.each_item,
         each_group=len(outcomes) > len(met),
         passed=sum(met),
         tests=len(met),
@@ -131,7 +144,10 @@ def _verdict_cells(say: Wording, study: Study, outcomes: Sequence[Outcome]) -> l
 
 def _grid(study: Study, criteria: Sequence[Sequence[Outcome]]) -> Table:
     say = study.wording("criteria")
-    names = [(_name_for_each_test(say, first), goal(say, first)) for first, *_ in criteria]
+    names = [
+        (_name_for_each_test(say, first, study.spec.criteria[first.criterion - 1]), goal(say, first))
+        for first, *_ in criteria
+    ]
     are_targets = all(_are_targets(study, outcomes) for outcomes in criteria)
     table = Table.headed(say.head("verdicts_table", criteria=names, are_targets=are_targets), say)
     columns = [{(own[0].record.test, own[0].record.versus): own for own in by_test(one)} for one in criteria]
@@ -154,7 +170,8 @@ def brief_table(study: Study, most: int) -> Table:
     if len(criteria) > most:
         criteria = sorted(criteria, key=_all_met)[:most]
     for overall, *subgroups in criteria:
-        if _is_for_each_test(study, overall):
+        criterion = study.spec.criteria[overall.criterion - 1]
+        if criterion.each_test or criterion.each_item:
             _add_for_each_test(table, study, [overall, *subgroups])
         else:
             _add(table, study, overall, subgroups)
