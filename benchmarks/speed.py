@@ -26,6 +26,12 @@ R_BOOTSTRAP = """
 d <- read.csv("data.csv"); fit <- pROC::roc(d$truth, d$a, direction = "<", quiet = TRUE)
 cat(system.time(pROC::ci.auc(fit, method = "bootstrap", boot.n = 2000, progress = "none"))[["elapsed"]])
 """
+ITEMS = """
+study = { title = "Simulated cross-reactivity", simulated = true }
+datasets.main = { path = "data.csv" }
+tests.x = { positive = 1, negative = 0 }
+analyses = [{ kind = "hit_rate", item = "item", expected = "negative" }]
+"""
 OUR_BOOTSTRAP = """
 import time, numpy as np, pandas as pd
 from fourfold.stats import bootstrap, curves, tally
@@ -121,6 +127,23 @@ def panel_against_showcase(root: Path, repeats: int) -> Iterator[list[str]]:
     yield [work, f"{own:.2f} s", f"the showcase: {other:.2f} s", f"{own / other:.2f}×", "at most 2×"]
 
 
+def many_items(root: Path, repeats: int) -> Iterator[list[str]]:
+    sides = []
+    for items in (2000, 200):
+        (folder := root / f"items-{items}").mkdir()
+        (folder / "data.csv").write_text("item,x\n" + "".join(f"Item {row // 3},0\n" for row in range(3 * items)))
+        (folder / "study.toml").write_text(ITEMS)
+        sides.append(ours(folder))
+    (own, _), (other, _) = in_turn(repeats, *sides)
+    yield [
+        "Hit rates of 2,000 items",
+        f"{own:.2f} s",
+        f"200 items: {other:.2f} s",
+        f"{own / other:.1f}×",
+        "at most 10×",
+    ]
+
+
 def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -> Iterator[list[str]]:
     million = study(root, 10**6, 0)
     (own, memory), (other, _) = in_turn(repeats, ours(million), ours(small))
@@ -190,7 +213,7 @@ def main() -> None:
             against_r(small, study(root, 10_000), options.repeats) if has_r() else [["R is not installed"] + ["–"] * 4]
         )
         own = against_ourselves(root, small, options.repeats, largest=not options.skip_largest)
-        for rows in (with_r, own, panel_against_showcase(root, options.repeats)):
+        for rows in (with_r, own, panel_against_showcase(root, options.repeats), many_items(root, options.repeats)):
             for row in rows:
                 print(f"| {' | '.join(row)} |", flush=True)
 

@@ -17,7 +17,7 @@ from fourfold.kinds.computing.design import shared_subjects
 from fourfold.kinds.computing.running import run_analysis
 from fourfold.kinds.computing.task import Progress
 from fourfold.results.criteria import judge
-from fourfold.results.record import Caution, Findings, Record
+from fourfold.results.record import AGAINST, Caution, Findings, Record
 from fourfold.results.study_results import FORMAT, Flow, InputDigest, Provenance, StudyResults
 from fourfold.sources.inputs import Inputs, sha256
 from fourfold.sources.loading import Loaded
@@ -71,6 +71,18 @@ def _provenance(spec: Spec, inputs: Inputs) -> Provenance:
     return Provenance(overall, digests, library_versions(), spec.statistics.seed, spec.statistics.bootstrap)
 
 
+def _with_reference(spec: Spec, pairing: Pairing, name: str, records: list[Record]) -> list[Record]:
+    """A record about several tests names none, so where the analysis has several references its `at` tells which."""
+    analysis = spec.analysis(name)
+    if pairing.reference is None or not (analysis.uses_reference or analysis.validation):
+        return records
+    apart = {AGAINST: pairing.reference} if len(tests_by_pairing(spec, analysis)) > 1 else {}
+    return [
+        replace(one, reference=pairing.reference, at=one.at if one.test else {**(one.at or {}), **apart} or None)
+        for one in records
+    ]
+
+
 def _run(spec: Spec, names: Collection[str], datasets: Mapping[str, Dataset], progress: Progress) -> Found:
     found: Found = {name: {} for name in names}
     problems = Problems()
@@ -79,8 +91,8 @@ def _run(spec: Spec, names: Collection[str], datasets: Mapping[str, Dataset], pr
         for analysis in (one for one in part.analyses if one.name in names):
             with problems.gathering():
                 findings = found[analysis.name][pairing] = run_analysis(part, analysis, cohorts, progress)
-                if pairing.reference and (analysis.uses_reference or analysis.validation):
-                    findings.records = [replace(one, reference=pairing.reference) for one in findings.records]
+                if spec.has_parts:
+                    findings.records = _with_reference(spec, pairing, analysis.name, findings.records)
     problems.raise_if_any()
     return found
 

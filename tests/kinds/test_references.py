@@ -75,6 +75,7 @@ def test_every_kind_gives_a_target_what_it_gives_that_target_alone(tmp_path, kin
     for name, frame in TARGETS.items():
         alone = results(tmp_path / name, spec(f"[tests.{name}]\n" + MARKER.replace(", ", "\n") + "\n" + body), frame)
         assert figures(together.to_dict(), name) == figures(alone, name) != []
+    assert all(one["test"] for one in together.to_dict()["records"])
     assert together.to_html().count('id="analysis-') == 1
 
 
@@ -297,3 +298,13 @@ def test_a_large_panel_claims_no_difference_between_like_sites(tmp_path):
     assert sorted(one["rows"] for one in device["meanings"]) == sorted(rows["device"].value_counts())
     together = (rows["device"] == "POS").groupby(rows["specimen"]).sum() > 1
     assert sum(one["by_test"] for one in found["datasets"][0]["co_detections"]) == together.sum()
+
+
+def test_tests_of_several_at_once_are_told_apart_by_their_reference(tmp_path):
+    frame = cohort(60).assign(culture=lambda one: one["truth"], pcr=lambda one: (one["age"] > 40).astype(int))
+    frame = frame.assign(**{f"{name}{side}": (frame[name] > 10.5).astype(int) for name in "abc" for side in (1, 2)})
+    tests = against(**{f"{name}{side}": own for name in "abc" for side, own in ((1, "culture"), (2, "pcr"))})
+    run = fourfold.run(write(tmp_path, panel(NAMED, tests + analysis("compare"), ""), frame))
+    of_all = [one for one in run.to_dict()["records"] if one["statistic"] == "sensitivity_homogeneity"]
+    assert [one["at"] for one in of_all] == [{"against": "culture"}, {"against": "pcr"}]
+    assert run.to_html().count('id="analysis-') == 2

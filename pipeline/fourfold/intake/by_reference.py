@@ -30,6 +30,8 @@ from fourfold.sources.inputs import Inputs
 from fourfold.spec.pairings import Pairing, split
 from fourfold.spec.study import Spec
 
+_OF_RESULTS = ("test", "reference")
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -123,12 +125,13 @@ def _added_up(readings: Sequence[ColumnReading]) -> ColumnReading:
 
 def _columns(parts: Mapping[Pairing, Intake], *, stacked: bool) -> Iterator[ColumnReading]:
     """In a stacked file, each row of results is one target's. Any other column is given for each way it was read."""
-    by_column: dict[tuple[str, str], list[tuple[str | None, ColumnReading]]] = {}
+    by_column: dict[tuple[str, ...], list[tuple[str | None, ColumnReading]]] = {}
     for target, one in dict.fromkeys((key.target, one) for key, part in parts.items() for one in part.summary.columns):
-        by_column.setdefault((one.column, one.role), []).append((target, one))
-    for (_, role), ways in by_column.items():
+        checks = () if one.role in _OF_RESULTS else one.checks
+        by_column.setdefault((one.column, one.role, *checks), []).append((target, one))
+    for (_, role, *_), ways in by_column.items():
         readings, once_for_each = [one for _, one in ways], len(dict(ways)) == len(ways)
-        if stacked and role in ("test", "reference") and once_for_each:
+        if stacked and role in _OF_RESULTS and once_for_each:
             yield _added_up(readings)
         elif len(set(readings)) == 1:
             yield readings[0]

@@ -14,7 +14,7 @@ from fourfold.report.model.table import Table
 from fourfold.report.templating import Templates
 from fourfold.report.wording import Wording
 from fourfold.results.cohort_summary import CohortFlow, WindowDates
-from fourfold.results.record import EXACT, INVERTED, MISSING_GROUP, Curve, Group, Record, Where
+from fourfold.results.record import AGAINST, EXACT, INVERTED, MISSING_GROUP, Curve, Group, Record, Where
 from fourfold.results.statistics import STATISTICS, in_agreement_words
 from fourfold.results.study_results import StudyResults
 from fourfold.spec.analysis import Analysis, agreement_name
@@ -242,12 +242,15 @@ class View(Study, Generic[Options]):
         own = [record for record in self.results.records if record.analysis == self.options.name]
         if self.spec is self.whole.spec:
             return own
-        references = {None, *self.spec.all_references}
+        references = {*self.spec.all_references} if self.options.uses_reference else {None}
         return [one for one in own if one.test in self.tests or (one.test is None and one.reference in references)]
 
     @cached_property
     def _index(self) -> Mapping[tuple[object, ...], Record]:
-        return {(one.statistic, one.test, one.versus, _key(one.group), _key(one.at)): one for one in self.records}
+        def at(record: Record) -> Where:
+            return {name: value for name, value in (record.at or {}).items() if name != AGAINST}
+
+        return {(one.statistic, one.test, one.versus, _key(one.group), _key(at(one))): one for one in self.records}
 
     def find(
         self,

@@ -10,6 +10,8 @@ MISSING_GROUP = "(missing)"
 # Added to `at` for a test that stands beside an approximate one, and that the report prints in its place.
 EXACT: Where = {"method": "exact"}
 INVERTED: Where = {"method": "inverted"}
+# A key of `at`, for a record about several tests that share one of an analysis's references.
+AGAINST = "against"
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,16 @@ def _finding(view: View[DetectionLimit], one: Record) -> str:
     )
 
 
+def _range(view: View[DetectionLimit], overall: Sequence[Record]) -> list[str] | None:
+    """For the summary, which has no room for a sentence on each."""
+    limits = overall if view.options.model == "none" else items.overall(view, "lod")
+    found = sorted((one for one in limits if one.value is not None), key=lambda one: one.value or 0)
+    if len(found) < 2:
+        return None
+    ends = [(items.name_of(view, one), one) for one in (found[0], found[-1])]
+    return [view.say("range", ends=ends, lacking=[items.name_of(view, one) for one in limits if one.value is None])]
+
+
 def build(view: View[DetectionLimit]) -> Section:
     overall, series = items.overall(view, "lod_observed"), _series(view)
     plots = (_plot(view, one, series.get(_series_key(one, None), [])) for one in overall[:_MOST_PLOTS])
@@ -111,4 +121,5 @@ def build(view: View[DetectionLimit]) -> Section:
         tables=[_limits_table(view, overall, statistics), _rates_table(view, overall, series)],
         further=[_limits_table(view, overall, ["c5", "c50"])] if is_modelled else [],
         conclusions=view.bounded([_finding(view, one) for one in overall]) or [view.say("nothing")],
+        alerts=_range(view, overall),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from fourfold.report.formatting import upper_first
 from fourfold.report.model.table import Cell, Table
 from fourfold.report.view import Study
 from fourfold.results.cohort_summary import DatasetSummary
@@ -21,7 +22,7 @@ def _table(study: Study, block: str, **facts: object) -> Table:
 def _by_dataset(study: Study, table: Table) -> Iterator[DatasetSummary]:
     for dataset in study.results.datasets:
         if len(study.results.datasets) > 1:
-            table.start_group(study.spec.dataset_label(dataset.name))
+            table.start_group(upper_first(study.spec.dataset_label(dataset.name)))
         yield dataset
 
 
