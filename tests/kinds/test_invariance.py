@@ -154,3 +154,10 @@ def test_swapping_two_tests_negates_differences_inverts_ratios_and_keeps_p_value
         assert floats(obtained) == approx(floats(expected), rel=1e-6, abs=1e-9, nan_ok=True), [
             one[part] for part in KEY
         ]
+
+
+def test_a_derived_marker_whose_values_seldom_repeat_is_that_of_the_file():
+    frame = cohort(5000, decimals=6)
+    frame.loc[1, "a"], frame.loc[3, "a"] = frame.loc[0, "a"], np.nan
+    derived = spec(score("x", more="cutoff = 10.5") + '[derived.x]\nformula = "a + 0"\n', bootstrap=0)
+    assert run(derived, frame) == run(spec(score("x", more="cutoff = 10.5"), bootstrap=0), frame.assign(x=frame["a"]))

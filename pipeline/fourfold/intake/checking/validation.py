@@ -65,7 +65,14 @@ def validate(
     column: Column, facts: Mapping[str, Any], rules: Sequence[Rule], checked: Mask, eligible: Mask
 ) -> tuple[str, ...]:
     """Check the `checked` texts that eligible subjects have. Returns the names of the checks, all passed."""
-    frame = pd.DataFrame(dict(facts))[checked & (column.entries_of(eligible) > 0)]
+    judged = {rule.fact: np.broadcast_to(facts[rule.fact], len(checked)) for rule in rules}
+    codes = np.flatnonzero(checked & (column.entries_of(eligible) > 0))
+    if all(fact.dtype == bool for fact in judged.values()):
+        # Texts of which no fact is true are all alike to the rules, so the first stands for the rest.
+        stands_out = np.logical_or.reduce(list(judged.values()))[codes]
+        stands_out[np.flatnonzero(~stands_out)[:1]] = True
+        codes = codes[stands_out]
+    frame = pd.DataFrame({name: fact[codes] for name, fact in judged.items()}, index=codes)
     if broken := failures(frame, rules):
         raise InputError(
             *(one for rule, codes in broken for one in column.problems(codes, eligible, rule.found, rule.mend))

@@ -16,8 +16,9 @@ from fourfold.intake.values.numbers import ABOVE, AT_LEAST, AT_MOST, BELOW, EXAC
 from fourfold.intake.values.piece import Piece
 from fourfold.intake.values.quantities import Quantity
 from fourfold.spec.datasets import Dataset
-from fourfold.stats.estimate import Ints
+from fourfold.stats.estimate import Floats, Ints
 
+_SAMPLED = 2000
 _SIGNS = {BELOW: "<", AT_MOST: "≤", AT_LEAST: "≥", ABOVE: ">"}
 
 
@@ -76,13 +77,21 @@ def _limit_text(value: float, bound: int) -> str:
     return f"{_SIGNS[bound]}{value:.12g}"
 
 
+def _distinct(values: Floats) -> tuple[Floats, Ints]:
+    """The values to write as texts, and each one's place among them. Where few repeat, sorting them would not pay."""
+    sample = values[:: max(len(values) // _SAMPLED, 1)]
+    if len(sample) >= _SAMPLED and len(np.unique(sample)) > 0.99 * len(sample):
+        return values, np.arange(len(values), dtype=np.int32)
+    return np.unique(values, return_inverse=True)
+
+
 def column_of_numbers(title: str, layout: Layout, quantity: Quantity) -> Column:
     quantity, known = quantity.cleaned(), quantity.known
     code = np.full(len(quantity.value), -1, dtype=np.int32)
     values, bounds, texts = [np.array([np.nan])], [np.zeros(1, dtype=np.int8)], [pa.array([NO_VALUE])]
-    for bound in (EXACT, *_SIGNS):
+    for bound in (EXACT,) if quantity.is_plain else (EXACT, *_SIGNS):
         these = known & (quantity.bound == bound)
-        distinct, which = np.unique(quantity.value[these], return_inverse=True)
+        distinct, which = _distinct(quantity.value[these])
         code[these] = which + sum(map(len, values))
         values.append(distinct)
         bounds.append(np.full(len(distinct), bound, dtype=np.int8))

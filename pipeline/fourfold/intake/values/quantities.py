@@ -89,7 +89,9 @@ def calculate(operator: str, left: Quantity, right: Quantity) -> Quantity:
     if operator in "+-":
         value = without_cancellation(value, np.maximum(np.abs(left.value), np.abs(right.value)))
     if left.is_plain and right.is_plain:
-        value[np.isinf(value) | np.isnan(left.value) | np.isnan(right.value)] = np.nan  # NumPy has NaN^0 = 1
+        value[np.isinf(value)] = np.nan
+        if operator == "^":  # NumPy has NaN^0 = 1
+            value[np.isnan(left.value) | np.isnan(right.value)] = np.nan
         return Quantity.exact(value)
     known = left.measured & right.measured & np.isfinite(value)
     if operator == "+":
