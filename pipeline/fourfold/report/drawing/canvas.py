@@ -68,7 +68,8 @@ def style() -> Iterator[None]:
 
 @cache
 def _advance(letter: str, bold: bool) -> float:
-    font = font_manager.get_font(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans{'-Bold' * bold}.ttf")
+    face = "DejaVuSans-Bold" if bold else "DejaVuSans"
+    font = font_manager.get_font(f"{matplotlib.get_data_path()}/fonts/ttf/{face}.ttf")
     if not font.get_char_index(ord(letter)):
         return FONT
     font.set_size(FONT, 72)

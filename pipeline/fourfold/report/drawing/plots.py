@@ -37,7 +37,7 @@ def _ticks(axes: Axes, side: str, axis: Axis, *, labelled: bool = True) -> None:
         base.log_ticks(axes, side)
     elif axis.span == (0, 1) and axis.in_percent:
         places = [0, 0.25, 0.5, 0.75, 1]
-        base.ticks(axes, side, places, [base.in_percent(at) * labelled for at in places])
+        base.ticks(axes, side, places, [base.in_percent(at) if labelled else "" for at in places])
     else:
         base.round_ticks(axes, side, base.in_percent if axis.in_percent else formatting.plain, whole=axis.whole)
 
@@ -99,7 +99,7 @@ def draw(plots: Sequence[Plot], *, square: bool) -> Canvas:
     for index, (axes, plot) in enumerate(zip(grid, plots, strict=True)):
         labelled = across == 2 or index % 3 == 0
         base.frame(
-            axes, _span(plot.x), _span(plot.y), "" if plot.x.levels else plot.x.label, plot.y.label * labelled, 36
+            axes, _span(plot.x), _span(plot.y), "" if plot.x.levels else plot.x.label, plot.y.label if labelled else "", 36
         )
         _ticks(axes, "x", plot.x)
         _ticks(axes, "y", plot.y, labelled=labelled)
