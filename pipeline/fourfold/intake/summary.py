@@ -29,9 +29,7 @@ def _meanings(column: Column, kinds: Mapping[str, Mask], eligible: Mask, unspelt
     entries, meanings = column.entries_of(eligible), []
     for meaning, texts in kinds.items():
         if (seen := texts & (entries > 0)).any():
-            tokens = (
-                [] if meaning == unspelt else sorted({tidy(text) for text in column.texts.filter(seen).to_pylist()})
-            )
+            tokens = [] if meaning == unspelt else sorted({tidy(text) for text in column.texts_among(seen).to_pylist()})
             meanings.append(Meaning(meaning, int(entries[seen].sum()), tuple(tokens[:_MOST_TOKENS])))
     return meanings
 

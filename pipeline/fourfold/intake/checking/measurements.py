@@ -54,7 +54,7 @@ def number_facts(column: Column, numbers: Numbers, unit: str | None = None) -> d
     unreadable = np.isnan(numbers.value)
     infinite = np.isinf(numbers.value) & ~numbers.beyond_all
     other_unit = np.zeros(len(unreadable), dtype=bool)
-    words = column.texts.filter(unreadable)
+    words = column.texts_among(unreadable)
     infinite[unreadable] = as_mask(pc.match_substring_regex(words, r"(?i)^\s*[-+−]?(inf|infinity|∞)\s*$"))
     if unit:
         other_unit[unreadable] = as_mask(pc.match_substring_regex(words, r"^[\s<>≤≥=-]*[\d.,]*\d\s*[\pL%]"))

@@ -71,7 +71,12 @@ class FormulaReport:
         # Only a rule may have read it, or only its rows; it is shown for the eligible, but they cause no new error.
         columns = self._by_row(name) or self.columns
         if name not in columns.notes.no_value and name not in (*columns.columns, *columns.needs.previewed):
-            columns = Derivation(columns.needs, columns.units, columns.checked & False)
+            is_settled = (
+                columns.needs.derived.kind(name) is not Kind.CELLS and columns.needs.derived.tables[name].formula
+            )
+            of_rules = (one for one in self.of_rules if one.units is columns.units and name in one.notes.no_value)
+            computed = next(of_rules, None) if is_settled else None
+            columns = computed or Derivation(columns.needs, columns.units, columns.checked & False)
         return columns.columns.get(name) or columns.column(name, Kind.CELLS)
 
     def _lost(self, key: str) -> int:

@@ -39,11 +39,17 @@ class Column:
         self.chosen: Mask | None = None
         self._text_starts = np.cumsum([0, *(len(piece.texts) for piece in pieces)])
         self._entry_starts = np.cumsum([0, *(len(piece.code) for piece in pieces)])
-        self.texts = pa.concat_arrays([piece.texts for piece in pieces])
         self.code = _joined([piece.code + int(start) for piece, start in zip(pieces, self._text_starts, strict=False)])
         self.subject = _joined([piece.subject for piece in pieces])
         self._counted: tuple[Mask, Ints] | None = None
         self._parsed: dict[tuple[object, ...], Numbers] = {}
+
+    @cached_property
+    def texts(self) -> pa.Array:
+        return pa.concat_arrays([piece.texts for piece in self.pieces])
+
+    def texts_among(self, which: Mask) -> pa.Array:
+        return self.texts.filter(which)
 
     @property
     def title(self) -> str:
@@ -98,14 +104,14 @@ class Column:
         """Which texts are one of the tokens. Given `numbers`, measurements are compared by value, which is faster."""
         keys = {token_key(token) for token in tokens}
         if not keys:
-            return np.zeros(len(self.texts), dtype=bool)
+            return np.zeros(self._text_starts[-1], dtype=bool)
         if numbers is None:
             found = np.array([key in keys for key in self.keys], dtype=bool)
         else:
             exact = ~np.isnan(numbers.value) & (numbers.bound == EXACT)
             values = parse_numbers(pa.array(list(keys), pa.string()), None, None).value
             found = exact & np.isin(numbers.value, values[~np.isnan(values)])
-            found[~exact] = [token_key(text) in keys for text in self.texts.filter(~exact).to_pylist()]
+            found[~exact] = [token_key(text) in keys for text in self.texts_among(~exact).to_pylist()]
         return np.asarray(found & ~self._has_no_value)
 
     def _missing_tokens(self, piece: Piece, *, dash: bool) -> tuple[Token, ...]:
@@ -134,7 +140,7 @@ class Column:
         """How many entries of these subjects have each text. Several checks ask about the same subjects in turn."""
         if self._counted is None or self._counted[0] is not eligible:
             codes = self.code if eligible.all() else self.code[eligible[self.subject]]
-            self._counted = eligible, np.bincount(codes, minlength=len(self.texts))
+            self._counted = eligible, np.bincount(codes, minlength=self._text_starts[-1])
         return self._counted[1]
 
     def _choose(self, entries: Ints, preferences: Sequence[Mask | None], *, last: bool) -> Ints:

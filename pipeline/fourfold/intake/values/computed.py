@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +13,7 @@ from fourfold.common.text import Token, quote
 from fourfold.intake.readers.typed import cell_text
 from fourfold.intake.table import NO_VALUE, Mask, TextTable
 from fourfold.intake.values.column import Column
+from fourfold.intake.values.dates import parse_dates
 from fourfold.intake.values.numbers import ABOVE, AT_LEAST, AT_MOST, BELOW, EXACT, Numbers
 from fourfold.intake.values.piece import Piece
 from fourfold.intake.values.quantities import Quantity
@@ -85,20 +87,41 @@ def _distinct(values: Floats) -> tuple[Floats, Ints]:
     return np.unique(values, return_inverse=True)
 
 
+class _ComputedNumbers(ComputedColumn):
+    """Writing a million numbers as text is slow, and few are ever quoted, so they are written on request."""
+
+    def __init__(self, title: str, layout: Layout, code: Ints, numbers: Numbers) -> None:
+        super().__init__(title, layout, pa.nulls(len(numbers.value)), code, numbers)
+
+    @cached_property
+    def texts(self) -> pa.Array:
+        return self.texts_among(np.ones(len(self.numbers().value), dtype=bool))
+
+    def texts_among(self, which: Mask) -> pa.Array:
+        value, bound = self.numbers().value[which], self.numbers().bound[which]
+        texts = pc.if_else(np.isnan(value), NO_VALUE, pc.cast(pa.array(value), pa.string()))
+        limits = list(map(_limit_text, value[bound != EXACT].tolist(), bound[bound != EXACT].tolist()))
+        return pc.replace_with_mask(texts, pa.array(bound != EXACT), pa.array(limits, pa.string()))
+
+    @cached_property
+    def _has_no_value(self) -> Mask:
+        return self.missing()
+
+    def dates(self) -> Numbers:
+        return parse_dates(self.strings, None)
+
+
 def column_of_numbers(title: str, layout: Layout, quantity: Quantity) -> Column:
     quantity, known = quantity.cleaned(), quantity.known
-    code = np.full(len(quantity.value), -1, dtype=np.int32)
-    values, bounds, texts = [np.array([np.nan])], [np.zeros(1, dtype=np.int8)], [pa.array([NO_VALUE])]
+    code = np.zeros(len(quantity.value), dtype=np.int32)
+    values, bounds = [np.array([np.nan])], [np.zeros(1, dtype=np.int8)]
     for bound in (EXACT,) if quantity.is_plain else (EXACT, *_SIGNS):
         these = known & (quantity.bound == bound)
         distinct, which = _distinct(quantity.value[these])
         code[these] = which + sum(map(len, values))
         values.append(distinct)
         bounds.append(np.full(len(distinct), bound, dtype=np.int8))
-        if bound == EXACT:
-            texts.append(pc.cast(pa.array(distinct), pa.string()))
-        else:
-            texts.append(pa.array([_limit_text(value, bound) for value in distinct.tolist()], pa.string()))
     value = np.concatenate(values)
-    numbers = Numbers(value, np.concatenate(bounds), np.zeros(len(value), dtype=bool))
-    return ComputedColumn(title, layout, pa.concat_arrays(texts), np.maximum(code, 0), numbers)
+    return _ComputedNumbers(
+        title, layout, code, Numbers(value, np.concatenate(bounds), np.zeros(len(value), dtype=bool))
+    )

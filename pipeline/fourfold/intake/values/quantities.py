@@ -53,7 +53,10 @@ class Quantity:
 
     def taking(self, positions: Ints) -> "Quantity":
         """Position −1 gives a missing value."""
-        return Quantity(np.append(self.value, np.nan)[positions], np.append(self.bound, np.int8(EXACT))[positions])
+        value = np.append(self.value, np.nan)[positions]
+        if self.is_plain:
+            return Quantity.exact(value)
+        return Quantity(value, np.append(self.bound, np.int8(EXACT))[positions])
 
     def stretched(self, length: int) -> "Quantity":
         """A number that is written in a formula is held once, until it is needed for everyone."""

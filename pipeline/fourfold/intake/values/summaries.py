@@ -122,9 +122,24 @@ def summarise(function: str, values: Quantity, group: Ints, count: int) -> Quant
     return _SUMMARIES[function](_Groups(values, group, count).only(values.known))
 
 
+def _plain_mean(columns: Sequence[Quantity]) -> Quantity:
+    """As `_mean`, without gathering the columns into groups."""
+    total, size, measured = np.zeros((3, len(columns[0].value)))
+    with np.errstate(all="ignore"):
+        for column in columns:
+            values = np.where(known := column.known, column.value, 0)
+            total += values
+            size += np.abs(values)
+            measured += known
+        mean = without_cancellation(total, size) / measured
+    return Quantity.exact(np.where(np.isfinite(mean), mean, np.nan))
+
+
 def across(function: str, columns: Sequence[Quantity], count: int) -> Quantity:
     columns = [column.stretched(count) for column in columns]
     if function in ("min", "max") and all(column.is_plain for column in columns):
         return Quantity.exact(reduce(np.fmin if function == "min" else np.fmax, (one.value for one in columns)))
+    if function == "mean" and all(column.is_plain for column in columns):
+        return _plain_mean(columns)
     values = Quantity(np.concatenate([one.value for one in columns]), np.concatenate([one.bound for one in columns]))
     return summarise(function, values, np.tile(np.arange(count), len(columns)), count)

@@ -99,7 +99,12 @@ def draw(plots: Sequence[Plot], *, square: bool) -> Canvas:
     for index, (axes, plot) in enumerate(zip(grid, plots, strict=True)):
         labelled = across == 2 or index % 3 == 0
         base.frame(
-            axes, _span(plot.x), _span(plot.y), "" if plot.x.levels else plot.x.label, plot.y.label if labelled else "", 36
+            axes,
+            _span(plot.x),
+            _span(plot.y),
+            "" if plot.x.levels else plot.x.label,
+            plot.y.label if labelled else "",
+            36,
         )
         _ticks(axes, "x", plot.x)
         _ticks(axes, "y", plot.y, labelled=labelled)
