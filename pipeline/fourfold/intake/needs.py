@@ -74,7 +74,7 @@ class Needs:
     @classmethod
     def of(cls, spec: Spec, name: str) -> "Needs":
         analyses = spec.analyses_reading(name)
-        has_reference = any(one.uses_reference or spec.validation_of(one) == name for one in analyses)
+        has_reference = any(one.uses_reference or one.validation == name for one in analyses)
         reference = spec.reference if has_reference else None
         evaluated = [test for test in spec.tests if any(test in spec.tests_of(one) for one in analyses)]
         used = [part for test in evaluated for part in (*spec.parts_of(spec.tests[test]), test)]

@@ -14,6 +14,9 @@ from fourfold.spec.formulas.tree import FormulaError
 
 # A key of this table, what is wrong with it, and how to mend it.
 Objection = tuple[str, str, str]
+# The same for any place in the spec, given by its path of keys.
+Location = tuple[str | int, ...]
+Finding = tuple[Location, str, str]
 
 
 def _as_list(value: object) -> object:

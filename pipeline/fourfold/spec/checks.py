@@ -6,12 +6,10 @@ from graphlib import CycleError, TopologicalSorter
 from fourfold.common.text import fold, hint, listed, quote
 from fourfold.spec import pairings, preparation, reference_checks
 from fourfold.spec.analysis import Analysis
+from fourfold.spec.base import Finding, Location
 from fourfold.spec.derived import DerivedColumns
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.study import Spec
-
-Location = tuple[str | int, ...]
-Finding = tuple[Location, str, str]
 
 
 def check(spec: Spec) -> list[Finding]:

@@ -12,8 +12,7 @@ from fourfold.common.text import hint, quote
 from fourfold.errors import InputError, Problem, refusal
 from fourfold.kinds.registry import KINDS
 from fourfold.spec import checks, pairings, panel, preparation
-from fourfold.spec.base import unquoted
-from fourfold.spec.checks import Finding, Location
+from fourfold.spec.base import Finding, Location, unquoted
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.messages import Locator, findings
 from fourfold.spec.panel import Tables

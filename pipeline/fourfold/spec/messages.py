@@ -7,7 +7,7 @@ from pydantic_core import ErrorDetails
 
 from fourfold.common.text import hint, nearest, quote
 from fourfold.errors import Problem
-from fourfold.spec.checks import Finding, Location
+from fourfold.spec.base import Finding, Location
 from fourfold.spec.schema import keys_at
 
 _EXPECTED = {

@@ -5,11 +5,10 @@ from typing import Any
 
 from fourfold.common import limits
 from fourfold.common.text import category_key, quote
-from fourfold.spec.base import Many, Objection, Table, Text, key, required
+from fourfold.spec.base import Location, Many, Objection, Table, Text, key, required
 
 PLACEHOLDER = "{target}"
 Tables = dict[str, Any]
-Location = tuple[str | int, ...]
 _SECTIONS = {"tests": "test", "references": "reference"}
 
 

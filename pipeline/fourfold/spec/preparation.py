@@ -5,15 +5,13 @@ from graphlib import CycleError
 
 from fourfold.common import limits
 from fourfold.common.text import fold, listed, quote
+from fourfold.spec.base import Finding, Location
 from fourfold.spec.derived import DerivedColumns, columns_in
 from fourfold.spec.formulas.kinds import Kind, kind_of, require
 from fourfold.spec.formulas.parser import parse, too_deep
 from fourfold.spec.formulas.tree import FormulaError, Name, Node
 from fourfold.spec.repeats import VOTES
 from fourfold.spec.study import Spec
-
-Location = tuple[str | int, ...]
-Finding = tuple[Location, str, str]
 
 
 def columns_named(spec: Spec) -> list[str]:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from fourfold.common.text import listed, quote
 from fourfold.spec.analysis import Analysis
+from fourfold.spec.base import Finding
 from fourfold.spec.pairings import pairing_of, tests_by_pairing
 from fourfold.spec.study import Spec
-
-Finding = tuple[tuple[str | int, ...], str, str]
 
 
 def _holds_targets(spec: Spec, analysis: Analysis) -> bool:

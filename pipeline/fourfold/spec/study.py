@@ -150,9 +150,6 @@ class Spec(Table):
             aids = self.aids
         return tuple(name for name, test in self.tests.items() if analysis.fits(test) and name not in aids)
 
-    def validation_of(self, analysis: Analysis) -> str | None:
-        return analysis.validation
-
     def datasets_of(self, analysis: Analysis) -> tuple[str, ...]:
         """The datasets whose subjects the analysis is about, which a validation dataset is not."""
         if not analysis.uses_data:

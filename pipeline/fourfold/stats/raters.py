@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fourfold.stats.cells import Cells, Smooth, gradient
+from fourfold.stats.cells import Cells, delta_se
 from fourfold.stats.estimate import ZERO_WIDTH, Estimate, Floats, Ints, not_estimable
 from fourfold.stats.numerics import t_for, wald
 
@@ -14,10 +14,6 @@ _ONE_CATEGORY = "Kappa needs readings in at least two categories."
 FEW_DISAGREEMENTS = "With so few subjects or disagreements, this large-sample interval tends to be too narrow."
 # Measured in docs/coverage.md.
 _ENOUGH_SUBJECTS, _ENOUGH_DISAGREEMENTS = 100, 30
-
-
-def _delta_error(statistic: Smooth, counts: Floats) -> float:
-    return math.sqrt(float(counts @ gradient(statistic, counts) ** 2))
 
 
 def cohen_kappa(table: Cells, grades: int, weights: Weights | None, confidence: float) -> Estimate:
@@ -35,7 +31,7 @@ def cohen_kappa(table: Cells, grades: int, weights: Weights | None, confidence: 
     def estimate(counts: Floats) -> Estimate:
         if not by_chance(counts):
             return not_estimable(_ONE_CATEGORY)
-        result = wald(float(kappa(counts)), _delta_error(kappa, counts), confidence, "reader-kappa", (-1, 1))
+        result = wald(float(kappa(counts)), delta_se(kappa, counts), confidence, "reader-kappa", (-1, 1))
         few = table.total < _ENOUGH_SUBJECTS or table.counts[different].sum() < _ENOUGH_DISAGREEMENTS
         return result.noted(FEW_DISAGREEMENTS) if few and result.lower is not None else result
 
@@ -69,7 +65,7 @@ def fleiss_kappa(subjects: Cells, votes: Ints, confidence: float) -> Estimate:
     def estimate(counts: Floats) -> Estimate:
         if np.count_nonzero(counts @ votes) < 2:
             return not_estimable(_ONE_CATEGORY)
-        value, error = float(shortfall(counts)), _delta_error(shortfall, counts)
+        value, error = float(shortfall(counts)), delta_se(shortfall, counts)
         if value < 1e-12 or subjects.total < 2:
             return Estimate(1 - value, method="fleiss-kappa", note=ZERO_WIDTH)
         reach = min(t_for(confidence, subjects.total - 1) * error / value, 50)
