@@ -92,6 +92,7 @@ class Analysis(Table):
     window: RecentDays | None = key("Keep to dates less than this many days before the newest in the data")
     confidence: Confidence | None = key("The confidence level, if not that of [statistics]")
     prespecified: Flag | None = key("Whether the analysis was planned before the data were seen")
+    show: Many[Text] = key("The statistics that the report prints, beside the main ones; by default all", ())
 
     @property
     def name(self) -> str:

@@ -68,6 +68,7 @@ Cutoff = Annotated[
 class Measure(Table):
     column: Text | None = key("The column in the data; for a test, the table's name by default")
     label: Text | None = key("The name in the report")
+    in_text: Text | None = key('The name inside a sentence, if the label will not do: "the rapid test"')
     unit: Text | None = key("The unit of measurement")
     description: Text | None = key("How it was performed, in enough detail to repeat it")
     type: Literal["binary", "continuous", "ordinal", "probability", "combination"] = key("What it gives", "binary")
@@ -238,7 +239,7 @@ class Reference(Measure):
 
     def objections(self) -> Iterator[Objection]:
         if self.always:
-            about_a_column = sorted(self.model_fields_set - {"always", "kind", "label", "description"})
+            about_a_column = sorted(self.model_fields_set - {"always", "kind", "label", "in_text", "description"})
             yield from self.has_no_use_for("a panel of known samples", "Remove it, or remove always.", *about_a_column)
             return
         yield from super().objections()
@@ -255,6 +256,7 @@ class Reference(Measure):
 class Covariate(Table):
     column: Text | None = key("The column in the data; the table's name by default")
     label: Text | None = key("The name in the report")
+    in_text: Text | None = key('The name inside a sentence, if the label will not do: "viral load"')
     unit: Text | None = key("The unit of measurement")
     type: Literal["category", "continuous", "date"] = key("What the column holds", "category")
     levels: Many[Token] = key("The categories in the order to show them; the first is a regression's baseline", ())

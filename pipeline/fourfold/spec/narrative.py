@@ -1,11 +1,11 @@
-"""`[narrative]` and `[report]`: the author's text, and the report's appearance."""
+"""`[narrative]`: the author's text."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from fourfold.spec.base import Flag, Many, Objection, Table, Text, key
+from fourfold.spec.base import Objection, Table, Text, key
 
 
 class Passage(Table):
@@ -69,15 +69,3 @@ class Narrative(Table):
                 yield name, "covariate applies only to severity and alternative_diagnoses", "Write text here."
             if passage.dates and name != "interval":
                 yield name, "dates applies only to interval", "Write text here."
-
-
-class ReportOptions(Table):
-    paper: Literal["A4", "letter"] = key("The paper size", "A4")
-    logo: Text | None = key("A PNG, JPEG or SVG file for the title page")
-    draft: Flag = key("Mark every page as a draft", False)
-    signatures: Many[Text] = key("The roles in the signature block", ("Author", "Reviewer", "Approver"))
-    flow_diagrams: Many[Text] = key("The tests that get a flow diagram; by default each dataset's first", ())
-    listing: Many[Literal["discordant", "excluded"]] = key("List these samples, by identifier, in an appendix", ())
-    require_complete: Flag = key("Make a STARD item that is not reported an error", False)
-    templates: Text | None = key("A folder of templates that override fourfold's by name")
-    whole_fonts: Flag = key("Embed whole fonts in the PDF, not only the characters used", False)

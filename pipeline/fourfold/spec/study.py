@@ -15,8 +15,9 @@ from fourfold.spec.base import Confidence, Flag, Many, Number, Objection, Table,
 from fourfold.spec.datasets import Dataset, Sampling
 from fourfold.spec.derived import Derived
 from fourfold.spec.measures import ChosenCutoff, Covariate, IndexTest, Measure, Reference
-from fourfold.spec.narrative import Narrative, ReportOptions
+from fourfold.spec.narrative import Narrative
 from fourfold.spec.panel import Panel
+from fourfold.spec.report import ReportOptions
 
 if TYPE_CHECKING:
     AnyAnalysis = Analysis
