@@ -1,15 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report examples test lint docs pango
+.PHONY: report examples test lint docs
 
-report: pango
+report: .venv/installed
 	$(BIN)/fourfold run specs/breast-cytology.toml
 
-examples: pango
+examples: .venv/installed
 	$(BIN)/fourfold run specs/*.toml
 
-test: .venv/dev pango
+test: .venv/dev
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/dev
@@ -20,10 +20,6 @@ lint: .venv/dev
 
 docs: .venv/installed
 	$(BIN)/python docs/write_references.py
-
-# Stops with the one command that installs Pango, if it is missing.
-pango: .venv/installed
-	@$(BIN)/python -m fourfold.writers.pdf
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("fourfold needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

@@ -7,7 +7,8 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 
-from fourfold.report.model.table import Cell, Table
+from fourfold.report.model.cell import Cell
+from fourfold.report.model.table import Table
 from fourfold.report.templating import Templates
 from fourfold.report.wording import Wording
 from fourfold.results.record import Record

@@ -1,16 +1,22 @@
-"""Printing: tables and a progress bar on a terminal, and plain lines anywhere else."""
+"""Printing: aligned tables, and on a terminal colour and a progress bar."""
 
 import os
 import re
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import zip_longest
 from typing import Any, TextIO
+
+import typer
 
 from fourfold.cli.outcome import Listing, Outcome
 
-_PATIENCE = 0.5
+_PATIENCE, _WIDTH = 0.5, 120
+_FIGURE = re.compile(r"[-+<>]? ?\d|-?$|not estimable")
 # Text from a data file must not steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\xa0]")
 _PLAIN = str.maketrans({"≥": ">=", "≤": "<=", "−": "-", "–": "-", "“": '"', "”": '"', "’": "'", "…": "..."})
@@ -20,38 +26,48 @@ def _safe(text: str) -> str:
     return _CONTROLS.sub(" ", text).translate(_PLAIN)
 
 
-def _draw(listing: Listing) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(title=Text(_safe(listing.title), "bold"), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    for header in listing.headers:
-        table.add_column(Text(_safe(header)), overflow="fold")
-    for row in listing.rows:
-        usual = "bold" if len(row) == 1 else ""
-        table.add_row(*(Text(_safe(cell), {"Met": "green", "Not met": "bold red"}.get(cell, usual)) for cell in row))
-    Console().print(table)
-
-
-def _lines(listing: Listing) -> Iterator[str]:
-    yield f"{listing.title}:"
-    for first, *rest in listing.rows:
-        cells = [
-            f"{header}: {cell}"
-            for header, cell in zip(listing.headers[1:], rest, strict=False)
-            if cell not in ("", "–")
+def _aligned(listing: Listing) -> list[str]:
+    """Columns of figures are flush right. The longest columns of text wrap, until the table fits."""
+    rows = [[_safe(cell) for cell in row] for row in (listing.headers, *listing.rows)]
+    columns = list(zip(*(row for row in rows if len(row) == len(rows[0])), strict=True))
+    are_figures = [
+        index > 0 and all(_FIGURE.match(cell) for cell in column[1:]) for index, column in enumerate(columns)
+    ]
+    widths = [max(map(len, column)) for column in columns]
+    room = max(shutil.get_terminal_size((_WIDTH, 24)).columns, 60) - 2 * len(widths) - 1
+    while sum(widths) > room and max(widths) > 30:
+        widths[widths.index(max(widths))] -= 1
+    lines = ["", listing.title]
+    for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
+        if len(row) < len(widths):
+            lines.append("  " + " ".join(row))
+            continue
+        wrapped = [
+            textwrap.wrap(cell, max(width, 1), break_on_hyphens=False) for cell, width in zip(row, widths, strict=True)
         ]
-        yield f"  {first}: {rest[0]}" if len(rest) == 1 else "  " + " | ".join([first, *cells])
+        for parts in zip_longest(*wrapped, fillvalue=""):
+            cells = (
+                part.rjust(width) if right else part.ljust(width)
+                for part, width, right in zip(parts, widths, are_figures, strict=True)
+            )
+            lines.append(("  " + "  ".join(cells)).rstrip())
+    return lines
+
+
+def _coloured(text: str) -> str:
+    """Verdicts end their lines."""
+    if not sys.stdout.isatty() or "NO_COLOR" in os.environ:
+        return text
+    text = re.sub(r"(?m)(?<=  )Not met$", typer.style("Not met", fg="red", bold=True), text)
+    return re.sub(r"(?m)(?<=  )Met$", typer.style("Met", fg="green"), text)
 
 
 def _print_output(output: Sequence[str | Listing]) -> None:
-    for item in output:
-        if isinstance(item, Listing) and sys.stdout.isatty():
-            _draw(item)
+    for before, item in zip(["", *output], output, strict=False):
+        if isinstance(item, Listing):
+            typer.echo(_coloured(_safe("\n".join(_aligned(item)))))
         else:
-            print(_safe("\n".join(_lines(item)) if isinstance(item, Listing) else item), flush=True)
+            print(("\n" if isinstance(before, Listing) else "") + _safe(item), flush=True)
 
 
 def _give_up_on(stream: TextIO) -> None:

@@ -23,7 +23,8 @@ class Statistic(NamedTuple):
 class Kind:
     """`statistics` and `works` are the names and the citations that no other kind uses.
 
-    The terminal prints the `headline` statistics; with `in_summary_table`, so does the summary's table of estimates.
+    The `headline` statistics are always shown; with `in_summary_table`, in the summary's table of estimates too.
+    If it names statistics `in_a_brief`, that layout shows only those beside them.
     `estimates_accuracy` answers STARD's item 24. `shows` names what other sections need not repeat.
     Where other statistics only inherit a method, `methods_named_for` lists those that the methods section names for it.
     """
@@ -33,6 +34,7 @@ class Kind:
     works: Mapping[str, str] = field(default_factory=dict)
     headline: tuple[str, ...] = ()
     in_summary_table: bool = False
+    in_a_brief: tuple[str, ...] = ()
     estimates_accuracy: bool = False
     shows: tuple[str, ...] = ()
     methods_named_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

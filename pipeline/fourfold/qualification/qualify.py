@@ -20,7 +20,9 @@ from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
 from fourfold.runs.publish import publish
 from fourfold.sources.inputs import sha256
+from fourfold.spec.report import ReportOptions
 from fourfold.version import library_versions
+from fourfold.writers import pdf
 
 
 @dataclass(frozen=True)
@@ -119,9 +121,8 @@ def _files(
     if "html" in formats:
         files["qualification.html"] = for_medium(page, "screen").encode()
     if "pdf" in formats:
-        from fourfold.writers.pdf import to_pdf
-
-        files["qualification.pdf"], warnings = to_pdf(for_medium(page, "print"), sha256(content))
+        engine, options = pdf.choose("auto"), ReportOptions()
+        files["qualification.pdf"], warnings = pdf.to_pdf(for_medium(page, "pdf"), {}, sha256(content), engine, options)
     return files, warnings
 
 

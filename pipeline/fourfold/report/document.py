@@ -18,14 +18,14 @@ from fourfold.report.templating import data_url
 from fourfold.report.view import Study
 from fourfold.sources.loading import Logo
 
-Medium = Literal["screen", "print"]
+Medium = Literal["screen", "print", "pdf"]
 _Part = TypeVar("_Part", Table, Figure)
 
 
 def for_medium(page: str, medium: Medium) -> str:
-    """Without the passages that are for the other medium alone."""
-    passage = re.compile(r"<!--for (screen|print)-->(.*?)<!--end-->", re.DOTALL)
-    return passage.sub(lambda match: match[2] if match[1] == medium else "", page)
+    """Without the passages that are for another medium alone. A PDF is print too."""
+    passage, own = re.compile(r"<!--for (\w+)-->(.*?)<!--end-->", re.DOTALL), {medium, medium.replace("pdf", "print")}
+    return passage.sub(lambda match: match[2] if match[1] in own else "", page)
 
 
 def images(figures: Iterable[Figure]) -> dict[int, Markup]:
@@ -49,7 +49,9 @@ def _in_order_of(anchors: Iterable[str], parts: Sequence[_Part]) -> list[_Part]:
 
 
 class Document:
-    def __init__(self, study: Study, texts: Mapping[str, str], logo: Logo | None = None) -> None:
+    def __init__(self, study: Study, texts: Mapping[str, str], logo: Logo | None = None, engine: str = "") -> None:
+        """`engine` names what sets the PDF."""
+        self._engine = engine
         self.study, self.spec, self.results = study, study.spec, study.results
         self._contents = contents = Contents(study, texts)
         self._logo = data_url(logo.content, logo.media_type) if logo else None
@@ -69,7 +71,8 @@ class Document:
             "logo": self._logo,
             "drawings": images(self._contents.every_figure),
             "outlining": outlining,
-            "medium": medium,
+            "medium": medium.replace("pdf", "print"),
+            "engine": self._engine,
         }
         return self.study.templates.render("report.html", variables)
 

@@ -25,6 +25,12 @@ def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:] if text.split(" ")[0].islower() else text
 
 
+def opening(name: str) -> str:
+    """A name at the start of a sentence. One that looks like a symbol or a column's is left as it is."""
+    first = name.split(" ")[0]
+    return upper_first(name) if len(first) > 2 and first.isalpha() else name
+
+
 def with_its_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
 
@@ -150,6 +156,16 @@ def point(record: Record) -> str:
     return _figure(record, record.estimate) + unit(scale_of(record))
 
 
+def counts(record: Record) -> str:
+    return f"{record.numerator:,}/{record.denominator:,}" if record.denominator else ""
+
+
+def limits(record: Record) -> str:
+    """For under a heading that gives their level and sides."""
+    ends = [_figure(record, end) for end in (record.lower, record.upper) if end is not None]
+    return " to ".join(ends[: record.sides])
+
+
 def interval(record: Record, usual_confidence: float | None = None) -> str | None:
     """The limits, with their level unless it is the usual one, which a table states once."""
     if record.lower is None or record.upper is None or record.confidence is None:
@@ -164,14 +180,13 @@ def estimate(record: Record, usual_confidence: float | None = None) -> str:
     """As in 44/51, 86.3% (74.3 to 93.2)."""
     if record.estimate is None:
         return NOT_ESTIMABLE
-    counts = f"{record.numerator:,}/{record.denominator:,}, " if record.denominator else ""
-    limits = interval(record, usual_confidence)
-    return f"{counts}{point(record)}" + (f" ({limits})" if limits else "")
+    ends = interval(record, usual_confidence)
+    return ", ".join(filter(None, [counts(record), point(record)])) + (f" ({ends})" if ends else "")
 
 
 def in_sentence(record: Record) -> str:
     """As in 86.3% (44/51; 95% CI 74.3 to 93.2)."""
     if record.estimate is None:
         return NOT_ESTIMABLE
-    details = [f"{record.numerator:,}/{record.denominator:,}" if record.denominator else None, interval(record)]
+    details = [counts(record), interval(record)]
     return point(record) + (f" ({'; '.join(filter(None, details))})" if any(details) else "")

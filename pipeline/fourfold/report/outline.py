@@ -22,15 +22,17 @@ class Heading:
 
 
 class Outline(Mapping[str, Heading]):
-    """It holds every heading that has something under it, but lists only those that the templates placed."""
+    """It contains every heading that has something under it, but lists only those that the templates placed."""
 
     def __init__(self, say: Wording, analyses: Mapping[str, str], empty: Collection[str]) -> None:
-        self._say, self._placed = say, list[str]()
+        self._say, self._empty, self._placed = say, empty, list[str]()
         self._headings = {anchor: Heading(anchor, title, "section") for anchor, title in analyses.items()}
         for rank in ("front", "chapter", "section", "appendix"):
             for anchor, title in say.terms(f"{rank}_headings").items():
-                if anchor not in empty:
-                    self._headings[anchor] = Heading(anchor, title, rank)
+                self._headings[anchor] = Heading(anchor, title, rank)
+
+    def __contains__(self, anchor: object) -> bool:
+        return anchor in self._headings and anchor not in self._empty
 
     def __getitem__(self, anchor: str) -> Heading:
         return self._headings[anchor]
@@ -51,7 +53,7 @@ class Outline(Mapping[str, Heading]):
                 number = str(chapter)
             elif heading.rank == "section":
                 section += 1
-                number = f"{chapter}.{section}"
+                number = f"{chapter}.{section}" if chapter else ""
             elif heading.rank == "appendix":
                 number = self._say("appendix_number", letter=ascii_uppercase[appendix])
                 appendix += 1

@@ -80,7 +80,11 @@ def _described(study: Study) -> dict[str, Generated]:
         names: dict[str, list[str]] = {}
         for name, measure in measures.items():
             names.setdefault(measure.description or "", []).append(measure.label or name)
-        texts = [f"{listed(own, most=4)}: {text}" if named else text for text, own in names.items() if text]
+        texts = [
+            f"{listed(own, most=4)}: {text}" if named and len(measures) > 1 else text
+            for text, own in names.items()
+            if text
+        ]
         return Generated("\n\n".join(texts), lacking if "" in names else "")
 
     references = {name or study.words["the_reference"]: one for name, one in spec.all_references.items()}
@@ -97,8 +101,11 @@ def estimates_accuracy(view: View[Any]) -> bool:
 
 def _answered_without_prose(study: Study) -> set[str]:
     """The rows that a table or figure of this report answers."""
-    keys = {"title", "methods", "flow", "cross_table"}
-    if any(dataset.baseline for dataset in study.results.datasets):
+    report = study.spec.report
+    keys = {"title", "methods", "cross_table"} | (
+        {"flow"} if report.holds("flow") and report.holds("figures") else set()
+    )
+    if report.holds("baseline") and any(dataset.baseline for dataset in study.results.datasets):
         keys.add("baseline")
     if any(map(estimates_accuracy, study.views)):
         keys.add("estimates")
@@ -112,6 +119,11 @@ def _still_lacking(study: Study, key: str, *parts: Generated) -> str:
     if key == "conclusions":
         lacking = say.terms("lacks")["conclusions"]
     return say("still_lacking", lacking=lacking) if lacking else ""
+
+
+def shows_gaps(study: Study) -> bool:
+    """In the text. The checklist and `fourfold check` always do."""
+    return study.is_stard_report and study.spec.report.draft
 
 
 def items(study: Study, texts: Mapping[str, str]) -> list[Item]:
@@ -129,13 +141,13 @@ def items(study: Study, texts: Mapping[str, str]) -> list[Item]:
             status = GENERATED
         else:
             status, detail = NOT_REPORTED, _still_lacking(study, key, own, description)
-            text = f"{own.text} {own.unstated}".strip()
+            text = f"{own.text} {own.unstated}".strip() if shows_gaps(study) else own.text
         written, remedy = "\n\n".join(filter(None, [texts.get(key), description.text])), say("remedy", key=key)
         found.append(Item(number, key, section, leads.get(key, ""), topics[key], status, written, text, detail, remedy))
     return found
 
 
 def gaps(study: Study, texts: Mapping[str, str]) -> list[Item]:
-    if not study.follows_stard:
+    if not (study.is_stard_report or (study.follows_stard and study.spec.report.require_complete)):
         return []
     return [item for item in items(study, texts) if item.status == NOT_REPORTED]

@@ -27,9 +27,9 @@ from pydantic import BaseModel
 
 from fourfold.common.text import counted, listed
 from fourfold.errors import refusal
-from fourfold.report import formatting
+from fourfold.report import formatting, typeface
 from fourfold.results.statistics import STATISTICS
-from fourfold.sources.loading import packaged_templates
+from fourfold.sources.house import packaged_templates
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
@@ -76,9 +76,12 @@ def _markdown_parser() -> "MarkdownIt":
     return parser
 
 
-def markdown(text: str, lead: Markup | str = "") -> Markup:
-    """`lead` runs into the first paragraph. The author's headings rank below all of the report's own."""
-    page = re.sub(r"<(/?)h[1-6]>", r"<\1h4>", _markdown_parser().render(text))
+def markdown(text: str, lead: Markup | str = "", sequel: str = "") -> Markup:
+    """`lead` runs into the first paragraph, and `sequel` on from the last. Its headings rank below the report's own."""
+    page = re.sub(r"<(/?)h[1-6]>", r"<\1h4>", _markdown_parser().render(text)).rstrip()
+    if sequel:
+        runs_on = page.endswith(".</p>")
+        page = f"{page.removesuffix('</p>') + ' ' if runs_on else page + '<p>'}{Markup.escape(sequel)}</p>"
     opening = Markup.escape(lead)
     if page.startswith("<p>"):
         return Markup(f"<p>{opening} {page.removeprefix('<p>')}")
@@ -92,9 +95,12 @@ def data_url(content: bytes, media_type: str) -> str:
 
 
 def _one_line(text: str, points: float) -> str:
-    from fourfold.report.drawing.canvas import fit
+    return typeface.fit(text, points)[0]
 
-    return fit(text, points)[0]
+
+@cache
+def _web_font(face: str) -> str:
+    return data_url((typeface.FOLDER / f"web-{face}.woff2").read_bytes(), "font/woff2")
 
 
 def _joint(loop: LoopContext, word: str = "and") -> str:
@@ -112,6 +118,8 @@ _FILTERS: dict[str, Callable[..., object]] = {
     "counted": counted,
     "quoted": "“{}”".format,
     "lower_first": formatting.lower_first,
+    "opening": formatting.opening,
+    "web_font": _web_font,
     "upper_first": formatting.upper_first,
     "thousands": "{:,}".format,
     "plain": formatting.plain,

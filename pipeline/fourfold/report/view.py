@@ -1,30 +1,27 @@
-"""Looking up results, and naming things as the report names them."""
+"""Looking up results: those of the study, and those of one analysis with its tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from fourfold.common.text import fold
+from fourfold.common.text import listed
 from fourfold.kinds.kind import Kind
 from fourfold.kinds.registry import KINDS
 from fourfold.report import formatting
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import Table
-from fourfold.report.templating import Templates
+from fourfold.report.naming import Naming
 from fourfold.report.wording import Wording
 from fourfold.results.cohort_summary import CohortFlow, WindowDates
-from fourfold.results.record import AGAINST, EXACT, INVERTED, MISSING_GROUP, Curve, Group, Record, Where
-from fourfold.results.statistics import STATISTICS, in_agreement_words
-from fourfold.results.study_results import StudyResults
-from fourfold.spec.analysis import Analysis, agreement_name
+from fourfold.results.record import AGAINST, EXACT, INVERTED, Curve, Group, Record, Where
+from fourfold.results.statistics import STATISTICS
+from fourfold.spec.analysis import Analysis
 from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.pairings import in_sections, pairing_of
-from fourfold.spec.study import Spec
 
 Options = TypeVar("Options", bound=Analysis, covariant=True)
-MOST_SENTENCES = 4
-PAIR = ("sensitivity", "specificity")
+MOST_SENTENCES, MOST_SIDE_BY_SIDE = 4, 4
 
 
 def _key(where: Where | None) -> tuple[tuple[str, str | float], ...]:
@@ -32,109 +29,14 @@ def _key(where: Where | None) -> tuple[tuple[str, str | float], ...]:
 
 
 @dataclass(frozen=True)
-class Study:
-    """The spec, its results, and the templates that word them."""
-
-    spec: Spec
-    results: StudyResults
-    templates: Templates = field(default_factory=Templates, kw_only=True)
-
-    @property
-    def _variables(self) -> dict[str, object]:
-        """What every block of wording receives. Against a comparator, `sensitivity` reads PPA."""
-        words = {word: self.worded(word) for name in PAIR for word in (name, name.capitalize())}
-        return {"study": self, "spec": self.spec, **words}
-
-    @cached_property
-    def _wordings(self) -> dict[str, Wording]:
-        return {}
-
-    def wording(self, part: str) -> Wording:
-        """That of `wording/<part>.html`, with the common wording behind it."""
-        if part not in self._wordings:
-            names = dict.fromkeys([f"wording/{part}.html", "wording/common.html"])
-            self._wordings[part] = Wording(self.templates, list(names), self._variables)
-        return self._wordings[part]
-
-    @cached_property
-    def _common_terms(self) -> dict[str, str]:
-        return self.wording("common").terms("common_terms")
-
-    @cached_property
-    def words(self) -> dict[str, str]:
-        """Single terms, by their key."""
-        return self._common_terms
-
-    def named(self, name: str) -> str:
-        return agreement_name(name) if self.spec.against_comparator else name
-
-    def worded(self, own_text: str) -> str:
-        return in_agreement_words(own_text) if self.spec.against_comparator else own_text
-
-    def label(self, statistic: str) -> str:
-        return STATISTICS[self.named(statistic)].label
-
-    @property
-    def pair(self) -> tuple[str, ...]:
-        """Sensitivity and specificity; of a panel of known samples, only the one that it can show."""
-        return {"positive": PAIR[:1], "negative": PAIR[1:], None: PAIR}[self.spec.known_result]
-
-    @property
-    def reference_word(self) -> str:
-        return self._common_terms["reference"]
-
-    @property
-    def reference_label(self) -> str:
-        """A target's name is not that of its reference."""
-        labels = {
-            one.label or (None if name in self.spec.targets else name) for name, one in self.spec.all_references.items()
-        }
-        if len(labels) > 1:
-            return self._common_terms["the_references"]
-        return next(iter(labels), None) or self._common_terms["the_reference"]
+class Study(Naming):
+    """The results of all analyses."""
 
     def of_reference(self, name: str | None) -> "Study":
         """The study as if it had this reference alone, for the words that depend on it."""
         if len(self.spec.all_references) < 2:
             return self
         return Study(self.spec.keeping_references([name]), self.results, templates=self.templates)
-
-    def against(self, test: str | None, reference: str | None) -> str:
-        """To follow a test's name, where there are several references and that name does not tell which it has."""
-        references = self.spec.all_references
-        if len(references) < 2 or reference not in references or test == reference or test is None:
-            return ""
-        label = references[reference].label or reference or self._common_terms["the_reference"]
-        return " " + self.wording("common")("against", reference=label)
-
-    def side(self, result: str) -> str:
-        """As in "Reference positive"."""
-        return self._common_terms[f"reference_{result}"]
-
-    @property
-    def follows_stard(self) -> bool:
-        return any(one.uses_reference and one.judges_tests for one in self.spec.analyses)
-
-    def noun(self, dataset: str | None = None) -> str:
-        """What the rows of a dataset are, or of all."""
-        names = [dataset] if dataset else [one.name for one in self.results.datasets]
-        kinds = {"replicate" if self.spec.holds_replicates(name) else "subject" for name in names}
-        return self._common_terms["_or_".join(sorted(kinds, reverse=True)) or "subject"]
-
-    def in_dataset(self, name: str | None) -> str:
-        """To follow a caption or a clause, where the study has several datasets."""
-        if name is None or len(self.results.datasets) < 2:
-            return ""
-        return " " + self.wording("common")("in_dataset", dataset=self.spec.dataset_label(name))
-
-    def subset_of(self, analysis: str) -> str:
-        """The part of its dataset that an analysis keeps to; nothing if it takes all."""
-        options = self.spec.analysis(analysis)
-        return self.wording("common")("subset", options=options) if any(options.restriction) else ""
-
-    def in_subset(self, analysis: str) -> str:
-        subset = self.subset_of(analysis)
-        return f", {subset}" if subset else ""
 
     def corrected(self, record: Record) -> Record:
         """The same statistic corrected for partial verification, if the spec corrects it and anybody is unverified."""
@@ -156,18 +58,6 @@ class Study:
 
     def flows_by_reference(self, dataset: str) -> list[CohortFlow]:
         return [flow for flow in self.results.flow.references or self.results.flow.datasets if flow.dataset == dataset]
-
-    def group_label(self, group: Group | None) -> str:
-        if not group:
-            return self._common_terms["all_subjects"]
-        return ", ".join(self._level_label(by, level) for by, level in group.items())
-
-    def _level_label(self, by: str, level: str) -> str:
-        covariate, name = self.spec.covariate(by), self.spec.covariate_label(by)
-        label = level if fold(level).startswith(f"{fold(name)} ") else f"{name}: {level}"
-        if covariate.bins and covariate.unit and level != MISSING_GROUP:
-            return f"{label} {covariate.unit}"
-        return label
 
     def cutoff_of(self, test: str, measure: Measure | None = None) -> float | str | None:
         """A stated cutoff, or the one that was chosen for this test on another dataset."""
@@ -222,19 +112,47 @@ class View(Study, Generic[Options]):
     def words(self) -> dict[str, str]:
         return self._common_terms | self.say.terms("terms")
 
-    @property
-    def title(self) -> str:
-        title, name = self.options.title or self.say("heading"), self.options.name
-        shares_kind = any(other.kind is self.kind and other.options.name != name for other in self.views)
-        if shares_kind and not self.options.title and name != self.options.kind:
-            title = f"{title} ({name})"
-        if sum(other.options.name == name for other in self.views) > 1:
-            title = f"{title}, {self.say('against', reference=self.reference_label)}"
+    @cached_property
+    def _own_title(self) -> str:
+        title = self.options.title or self.say("heading")
+        if sum(other.options.name == self.options.name for other in self.views) > 1:
+            return f"{title}, {self.say('against', reference=self.reference_label)}"
         return title
+
+    @cached_property
+    def title(self) -> str:
+        """Sections of one name are told apart by their data or their tests, or else by number."""
+        alike = [other for other in self.views if other._own_title == self._own_title]
+        for titles in (
+            [one._own_title for one in alike],
+            [one.placed(one._own_title) for one in alike],
+            [one.placed(self.say("title_with_tests", title=one._own_title, tests=one.tests_named)) for one in alike],
+        ):
+            if len(set(titles)) == len(alike):
+                return next(title for title, one in zip(titles, alike, strict=True) if one is self)
+        return f"{self._own_title} ({next(place for place, one in enumerate(alike, 1) if one is self)})"
+
+    @cached_property
+    def _always_shown(self) -> set[str]:
+        judged = {one.record.statistic for one in self.results.criteria if one.record.analysis == self.options.name}
+        return judged | set(map(self.named, self.kind.headline))
+
+    @property
+    def chosen(self) -> tuple[str, ...]:
+        """The statistics to show beside the main ones; none stands for all."""
+        return self.options.show or (self.kind.in_a_brief if self.spec.report.layout == "brief" else ())
+
+    def shows(self, statistic: str) -> bool:
+        """Counts and tests go with the estimates that they stand beside."""
+        name = self.named(statistic)
+        is_chosen = not self.chosen or name in map(self.named, self.chosen) or name in self._always_shown
+        return is_chosen or STATISTICS[name].scale in ("count", "test")
 
     @cached_property
     def section(self) -> Section:
         section: Section = self.kind.present.build(self)
+        for table in (*section.tables, *section.further) if self.chosen else ():
+            table.keep_to(self.shows)
         return section
 
     @cached_property
@@ -326,6 +244,10 @@ class View(Study, Generic[Options]):
     def _scopes_computed(self) -> set[tuple[object, ...]]:
         return {(test, _key(one.group)) for one in self.records for test in (one.test, one.versus)}
 
+    @property
+    def groupings_named(self) -> str:
+        return listed(map(self.covariate_in_text, self.options.grouped_by))
+
     def subgroups_of(self, test: str | None) -> list[Group]:
         if self.spec.panel is None:
             return self.subgroups
@@ -342,6 +264,12 @@ class View(Study, Generic[Options]):
             return self.spec.test_label(test)
         return self.spec.test_label(test) + self.against(test, pairing_of(self.spec, self.options, test).reference)
 
+    def called(self, test: str | None) -> str:
+        """Its name inside a sentence."""
+        if test is None:
+            return self._common_terms["the_test"].lower()
+        return self.test_in_text(test) + self.test_label(test).removeprefix(self.spec.test_label(test))
+
     @property
     def is_of_targets(self) -> bool:
         return len(self.tests) > 1 and set(self.tests) <= set(self.spec.targets)
@@ -349,6 +277,10 @@ class View(Study, Generic[Options]):
     @property
     def test_labels(self) -> list[str]:
         return [self.test_label(test) for test in self.tests]
+
+    @property
+    def tests_called(self) -> list[str]:
+        return [self.called(test) for test in self.tests]
 
     @property
     def tests_named(self) -> str:
@@ -371,8 +303,12 @@ class View(Study, Generic[Options]):
 
     def placed(self, caption: str) -> str:
         """With the dataset and the subset that it is about."""
-        dataset = self.in_dataset(self.datasets[0]) if len(self.datasets) == 1 else ""
-        return caption + dataset + self.in_subset(self.options.name)
+        is_one_of_several = len(self.datasets) == 1 and len(self.results.datasets) > 1
+        dataset = self.spec.dataset_label(self.datasets[0]).removeprefix("the ") if is_one_of_several else ""
+        about = list(filter(None, [dataset, self.subset_of(self.options.name)]))
+        if self.options.title and not about and sum(one.kind is self.kind for one in self.on_same_subjects) > 1:
+            about = [] if self.options.title in caption else [formatting.lower_first(self.options.title)]
+        return self.say("placed", caption=caption, about=about)
 
     def table(self, block: str, /, **facts: object) -> Table:
         """An empty table, with the caption, columns and remarks of a block."""
@@ -381,8 +317,8 @@ class View(Study, Generic[Options]):
         return table
 
     def statistics_table(self, block: str, statistics: Sequence[str], *, subgroups: bool = True) -> Table:
-        """A row for each statistic; two tests side by side, and any more one below another. `block` is the caption."""
-        side_by_side = len(self.tests) == 2 and not (subgroups and self.subgroups)
+        """A row for each statistic; a few tests side by side, and more one below another. `block` is the caption."""
+        side_by_side = 1 < len(self.tests) <= MOST_SIDE_BY_SIDE and not (subgroups and self.subgroups)
         table = self.table("statistics_table", caption=self.say(block), side_by_side=side_by_side)
         if side_by_side:
             for statistic in statistics:
@@ -400,8 +336,12 @@ class View(Study, Generic[Options]):
 
     def on_its_own(self, sentence: str) -> str:
         """A sentence as it must read away from its section, which says what part of the data it is about."""
-        subset = self.subset_of(self.options.name)
-        return f"{formatting.upper_first(subset)}: {sentence}" if subset else sentence
+        is_vague = self.options.counts_replicates and self.title.lower() not in sentence.lower()
+        about = ", ".join(filter(None, [self.title if is_vague else "", self.subset_of(self.options.name)]))
+        if not about:
+            return sentence
+        opens_plainly = sentence.split(" ")[0] in self.say("openers").split()
+        return f"{formatting.upper_first(about)}: {sentence[0].lower() + sentence[1:] if opens_plainly else sentence}"
 
     def bounded(self, sentences: Sequence[str]) -> list[str]:
         """A sentence for each test, as long as that stays readable."""

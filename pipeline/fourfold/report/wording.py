@@ -20,11 +20,15 @@ _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
 
 @dataclass(frozen=True)
 class Column:
-    """A `wordy` column holds text and not figures. Neighbours with the same `spanner` stand under it together."""
+    """A `wordy` column holds text and not figures. Neighbours with the same `spanner` stand under it together.
+
+    One that is `apart` begins a second half of the table.
+    """
 
     label: str
     wordy: bool = False
     spanner: str | None = None
+    apart: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,11 @@ class Head:
 
 def _plain(markup: str) -> str:
     return unescape(_SPACE.sub(" ", _BREAK_BEFORE_MARK.sub("", markup)).strip(" "))
+
+
+def _column(label: str, attributes: Mapping[str, str]) -> Column:
+    classes = attributes.get("class", "").split()
+    return Column(label, "words" in classes, attributes.get("under"), "apart" in classes)
 
 
 class Wording:
@@ -72,6 +81,6 @@ class Wording:
         elements = self._elements(block, facts)
         return Head(
             "".join(text for tag, _, text in elements if tag == "caption"),
-            [Column(text, one.get("class") == "words", one.get("under")) for tag, one, text in elements if tag == "th"],
-            [text for tag, _, text in elements if tag == "p"],
+            [_column(text, attributes) for tag, attributes, text in elements if tag == "th"],
+            [text for tag, _, text in elements if tag == "p" and text],
         )

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from fourfold.common.text import counted, hint, quote
+from fourfold.common.text import counted
 from fourfold.errors import Problems, refusal
 from fourfold.results.record import Caution
+from fourfold.sources import house
 from fourfold.sources.inputs import Inputs, printable
 from fourfold.spec.load import decode_text, load
 from fourfold.spec.messages import Locator
@@ -34,12 +35,7 @@ class Loaded:
     logo: Logo | None
     templates: Mapping[str, str]
     cautions: tuple[Caution, ...]
-
-
-def packaged_templates() -> Path:
-    """A wheel holds them inside the package; a checkout holds them at its top."""
-    package = Path(__file__).parents[1]
-    return package / "templates" if (package / "templates").is_dir() else package.parents[1] / "templates"
+    word_template: bytes | None = None
 
 
 def _logo(name: str, inputs: Inputs) -> Logo:
@@ -63,31 +59,6 @@ def _logo(name: str, inputs: Inputs) -> Logo:
     )
 
 
-def _overrides(folder: str, inputs: Inputs) -> dict[str, str]:
-    ours = packaged_templates()
-    known = sorted(path.relative_to(ours).as_posix() for path in ours.rglob("*.*"))
-    pattern, templates = f"{folder.rstrip('/')}/**/*.*", {}
-    for name, path in inputs.matches(pattern):
-        if not name.endswith((".html", ".css")):
-            continue
-        # A file named by its full path is known by its last part alone.
-        own = max(
-            (one for one in known if path.as_posix().endswith(f"/{one}") or f"/{name}".endswith(f"/{one}")),
-            key=len,
-            default=None,
-        )
-        if own is None:
-            raise refusal(name, "fourfold has no template of this name to override", hint(Path(name).name, known))
-        templates[own] = decode_text(inputs.read(name, path, "template", pattern), name)
-    if not templates:
-        raise refusal(
-            "[report] templates",
-            f"there is no .html or .css file in {quote(folder)}",
-            "Name the folder that holds them.",
-        )
-    return templates
-
-
 def load_study(path: Path, inputs: Inputs, data: Mapping[str, str]) -> Loaded:
     name = printable(path.name)
     content = inputs.read(name, path, "spec", name)
@@ -103,10 +74,12 @@ def load_study(path: Path, inputs: Inputs, data: Mapping[str, str]) -> Loaded:
     with problems.gathering():
         logo = _logo(spec.report.logo, inputs) if spec.report.logo else None
     with problems.gathering():
-        templates = _overrides(spec.report.templates, inputs) if spec.report.templates else {}
+        templates = house.overrides(spec.report.templates, inputs) if spec.report.templates else {}
+    with problems.gathering():
+        word = house.word_template(spec.report.word_template, inputs) if spec.report.word_template else None
     problems.raise_if_any()
     cautions = []
     if proposals := len(re.findall(rf"^[^#\n]+{UNCONFIRMED}\b", source, re.MULTILINE)):
         found = f"The spec has {counted(proposals, 'line')} that fourfold proposed and nobody has confirmed"
         cautions.append(Caution("unconfirmed", f"{found}. Check each line marked CONFIRM, and delete the mark."))
-    return Loaded(spec, locator, content, texts, logo, templates, tuple(cautions))
+    return Loaded(spec, locator, content, texts, logo, templates, tuple(cautions), word)

@@ -27,13 +27,12 @@ Part = Literal[
     "references",
     "signatures",
 ]
-_NOT_IN_A_DOSSIER: tuple[Part, ...] = ("abstract", "questions", "nomogram", "checklist")
-_NOT_IN: dict[str, tuple[Part, ...]] = {
-    "stard": (),
+_NOT_IN_A_DOSSIER: set[Part] = {"abstract", "questions", "flow", "nomogram", "checklist", "validation"}
+_NOT_IN: dict[str, set[Part]] = {
+    "stard": set(),
     "dossier": _NOT_IN_A_DOSSIER,
-    "brief": (*_NOT_IN_A_DOSSIER, "summary", "contents", "assumptions", "flow", "baseline", "figures", "further",
-              "validation", "references"),
-}  # fmt: skip
+    "brief": _NOT_IN_A_DOSSIER | {"summary", "contents", "assumptions", "baseline", "figures", "further", "references"},
+}
 _DEFAULTS_OF_A_BRIEF = {"signatures": ["Laboratory director"], "listing": ["discordant"]}
 
 

@@ -6,8 +6,8 @@ from fourfold.common.text import hint, quote
 from fourfold.errors import refusal
 
 DEFAULT = ("html", "pdf", "json", "xlsx", "svg")
-DRAWN = frozenset({"html", "pdf", "svg", "png"})
-_ALL = (*DEFAULT, "png", "csv")
+DRAWN = frozenset({"html", "pdf", "docx", "svg", "png"})
+_ALL = (*DEFAULT, "docx", "png", "csv")
 
 
 def parse(formats: str | Iterable[str] | None) -> frozenset[str]:

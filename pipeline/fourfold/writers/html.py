@@ -12,7 +12,7 @@ def for_screen(page: str, drawings: Mapping[int, str]) -> str:
     """The drawings are inline, so that their text can be searched."""
 
     def inline(image: re.Match[str]) -> str:
-        return f'<div class="scroll" role="img" aria-label="{image[2]}">{drawings[int(image[1])]}</div>'
+        return f'<div class="scroll" tabindex="0" role="img" aria-label="{image[2]}">{drawings[int(image[1])]}</div>'
 
     return _IMAGE.sub(inline, page)
 

@@ -1,7 +1,7 @@
 """The report's files, as bytes. Each library is imported only if a format needs it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from fourfold.report.document import Document
@@ -10,7 +10,8 @@ from fourfold.report.templating import Templates
 from fourfold.report.view import Study
 from fourfold.results.study_results import StudyResults
 from fourfold.sources.loading import Loaded
-from fourfold.writers import html
+from fourfold.spec.report import Engine
+from fourfold.writers import html, pdf
 from fourfold.writers.formats import DRAWN
 
 
@@ -19,15 +20,15 @@ class Rendered:
     files: dict[str, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
+    def add(self, name: str, content: bytes, warnings: list[str]) -> None:
+        self.files[name] = content
+        self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
 
-def prepare(formats: Collection[str]) -> None:
+
+def prepare(formats: Collection[str], engine: Engine = "auto") -> None:
     """Load what `render` will need; a second process does this while the first computes."""
-    from fourfold.report.drawing import distributions, flow, forest, plots  # noqa: F401
-
     if "pdf" in formats:
-        from fourfold.writers import pdf
-
-        pdf.prepare()
+        pdf.choose(engine)
     Templates().load_all()
 
 
@@ -37,46 +38,44 @@ def _file_name(figure: Figure) -> str:
     return "-".join([f"figures/figure-{figure.number:02}", *words])[:64].rstrip("-")
 
 
-def _draw(document: Document, formats: Collection[str], rendered: Rendered) -> dict[int, str]:
-    """Each figure's SVG, by its number."""
-    from fourfold.report.drawing import canvas
+def _pictures(drawings: Mapping[int, str]) -> dict[int, bytes]:
+    from fourfold.writers.typesetting import to_pngs
 
-    drawings = {}
-    with canvas.style():
-        for figure in document.figures:
-            drawn = figure.draw()
-            drawings[figure.number] = canvas.as_svg(drawn, f"f{figure.number}")
-            if "svg" in formats:
-                rendered.files[f"{_file_name(figure)}.svg"] = drawings[figure.number].encode()
-            if "png" in formats:
-                rendered.files[f"{_file_name(figure)}.png"], warnings = canvas.as_png(drawn)
-                rendered.warnings += warnings
-    return drawings
+    return dict(zip(drawings, to_pngs(list(drawings.values())), strict=True))
 
 
-def _pages(document: Document, formats: Collection[str], rendered: Rendered) -> None:
-    drawings = _draw(document, formats, rendered)
+def _pages(document: Document, loaded: Loaded, formats: Collection[str], engine: pdf.Choice | None) -> Rendered:
+    rendered, options = Rendered(), document.spec.report
+    drawings = {figure.number: figure.draw().as_svg(options.colour) for figure in document.figures}
+    pictures = _pictures(drawings) if {"png", "docx"} & set(formats) else {}
+    for figure in document.figures:
+        if "svg" in formats:
+            rendered.files[f"{_file_name(figure)}.svg"] = drawings[figure.number].encode()
+        if "png" in formats:
+            rendered.files[f"{_file_name(figure)}.png"] = pictures[figure.number]
     if "html" in formats:
         rendered.files["report.html"] = html.for_screen(document.page("screen"), drawings).encode()
-    if "pdf" in formats:
-        from fourfold.writers.pdf import to_pdf
+    if engine:
+        digest = document.results.provenance.digest
+        rendered.add("report.pdf", *pdf.to_pdf(document.page("pdf"), drawings, digest, engine, options))
+        if engine.name == pdf.TYPST and any(name.endswith(".css") for name in loaded.templates):
+            rendered.warnings.append("Typst does not apply the house CSS. [report] colour applies to every format.")
+    if "docx" in formats:
+        from fourfold.writers.word.document import to_docx
 
-        page, digest = html.for_print(document.page("print"), drawings), document.results.provenance.digest
-        rendered.files["report.pdf"], warnings = to_pdf(page, digest, whole_fonts=document.spec.report.whole_fonts)
-        rendered.warnings += warnings
+        rendered.add("report.docx", *to_docx(document.page("print"), drawings, pictures, options, loaded.word_template))
+    return rendered
 
 
 def render(loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
-    rendered = Rendered()
     if not {"xlsx", *DRAWN} & set(formats):
-        return rendered
+        return Rendered()
+    engine = pdf.choose(loaded.spec.report.engine) if "pdf" in formats else None
     study = Study(loaded.spec, results, templates=Templates(loaded.templates))
-    document = Document(study, loaded.texts, loaded.logo)
-    if DRAWN & set(formats):
-        _pages(document, formats, rendered)
+    document = Document(study, loaded.texts, loaded.logo, engine.name if engine else "")
+    rendered = _pages(document, loaded, formats, engine) if DRAWN & set(formats) else Rendered()
     if "xlsx" in formats:
         from fourfold.writers.workbook import to_xlsx
 
         rendered.files["tables.xlsx"] = to_xlsx(document)
-    rendered.warnings = list(dict.fromkeys(rendered.warnings))
     return rendered

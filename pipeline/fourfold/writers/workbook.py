@@ -10,7 +10,8 @@ import xlsxwriter
 
 from fourfold.report import formatting
 from fourfold.report.document import Document
-from fourfold.report.model.table import Cell, Table
+from fourfold.report.model.cell import Cell
+from fourfold.report.model.table import Table
 from fourfold.results.export import COLUMNS, flat_row
 
 _SHARES = ("estimate", "lower", "upper", "se")

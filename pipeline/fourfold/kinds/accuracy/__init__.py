@@ -7,6 +7,7 @@ KIND = Kind(
     Accuracy,
     headline=("sensitivity", "specificity"),
     in_summary_table=True,
+    in_a_brief=("accuracy", "indeterminate_rate", "invalid_rate", "final_invalid_rate"),
     estimates_accuracy=True,
     shows=("accuracy",),
     statistics={

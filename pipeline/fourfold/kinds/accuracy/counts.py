@@ -1,48 +1,71 @@
 """Tables with the four counts beside sensitivity and specificity, as dossiers give them."""
 
-from dataclasses import replace
+from typing import get_args
 
 from fourfold.kinds.accuracy.options import Accuracy
-from fourfold.kinds.presenting.subgroups import add_subgroups
-from fourfold.report.model.table import Cell, Entry, Table
+from fourfold.kinds.presenting.subgroups import add_subgroups, one_sided
+from fourfold.report.model.table import Entry, Table
+from fourfold.report.naming import PAIR
+from fourfold.report.parts.fourfolds import cells_of, count_cell, count_in
 from fourfold.report.view import View
 from fourfold.results.record import Group
+from fourfold.spec.measures import Handling
 
-_CELLS = {"positive": ("tp", "fn"), "negative": ("fp", "tn"), None: ("tp", "fp", "fn", "tn")}
-
-
-def _count(view: View[Accuracy], cell: str, test: str, group: Group | None) -> Cell:
-    """A discordant cell has the resolver's findings as a footnote."""
-    count, note = int(view.get(cell, test, group).value or 0), None
-    if count and (resolved := view.find("resolver_positive", test, group, {"cell": cell})):
-        positive, valid = resolved.numerator or 0, resolved.n or 0
-        note = view.say("resolver_note", positive=positive, valid=valid, lacking=count - valid)
-    return Cell(f"{count:,}", note, {"estimate": count})
+_SIDE_OF = {"tp": PAIR[0], "fn": PAIR[0], "fp": PAIR[1], "tn": PAIR[1]}
 
 
-def _entries(view: View[Accuracy], test: str, group: Group | None, *, with_fractions: bool = False) -> list[Entry]:
-    """Beside a subgroup's name there is no room for the fractions, which follow from the counts."""
-    counts = (_count(view, cell, test, group) for cell in _CELLS[view.spec.known_result])
-    records = [view.get(name, test, group) for name in view.pair]
-    if with_fractions:
-        return [*counts, *records]
-    return [*counts, *(replace(record, numerator=None, denominator=None) for record in records)]
+def _table(view: View[Accuracy], topic: str) -> Table:
+    table = view.table("counts_table", cells=cells_of(view), topic=topic)
+    table.has_counts = True
+    return table
+
+
+def _entries(view: View[Accuracy], test: str, group: Group | None, only: str | None = None) -> list[Entry]:
+    """With `only`, the other half of the pair cannot exist, and is left blank."""
+    counts = (count_cell(view, cell, test, group) if only in (None, _SIDE_OF[cell]) else "" for cell in cells_of(view))
+    return [*counts, *(view.get(name, test, group) if only in (None, name) else "" for name in view.pair)]
 
 
 def by_test(view: View[Accuracy]) -> Table:
-    table = view.table("counts_table", cells=_CELLS[view.spec.known_result], by_subgroup=False)
+    table = _table(view, "tests")
     for test in view.tests:
-        table.add(view.test_label(test), *_entries(view, test, None, with_fractions=True))
+        table.add(view.test_label(test), *_entries(view, test, None))
     return table
 
 
 def by_subgroup(view: View[Accuracy]) -> Table:
-    cells = _CELLS[view.spec.known_result]
-    table = view.table("counts_table", cells=cells, by_subgroup=True)
+    table = _table(view, "subgroups")
     for test in view.tests:
         if len(view.tests) > 1:
             table.start_group(view.test_label(test))
-        entries = [(group, _entries(view, test, group)) for group in view.subgroups_of(test)]
-        add_subgroups(view, table, test, entries, view.pair)
+        sides = {names: one_sided(view, test, names) for names in view.options.groupings}
+        remarks = (view.say("one_sided_remark", names=names, only=only) for names, only in sides.items() if only)
+        table.remarks += [remark for remark in remarks if remark not in table.remarks]
+        rows = [
+            (group, _entries(view, test, group, only))
+            for group in view.subgroups_of(test)
+            if not (only := sides[tuple(group)]) or view.get(only, test, group).denominator
+        ]
+        add_subgroups(view, table, test, rows, view.pair)
+        if len(view.tests) == 1:
+            table.start_group(None)
         table.add(view.words["all_subjects"], *_entries(view, test, None), total=True)
+    return table
+
+
+def by_handling(view: View[Accuracy]) -> Table:
+    """For the tests that had an indeterminate result among those with a reference."""
+    table = _table(view, "handlings")
+    for test in (test for test in view.tests if view.spec.tests[test].can_be_indeterminate):
+        ways = {
+            way: {name: view.get(name, test, at={"indeterminate_as": way}) for name in view.pair}
+            for way in get_args(Handling)
+        }
+        if ways["exclude"][view.pair[0]].n == ways["wrong"][view.pair[0]].n:
+            continue
+        if len(view.tests) > 1:
+            table.start_group(view.test_label(test))
+        for way, records in ways.items():
+            label = view.say("handling", handling=way, is_main=way == view.spec.tests[test].indeterminate_as)
+            table.add(label, *(count_in(cell, records[_SIDE_OF[cell]]) for cell in cells_of(view)), *records.values())
     return table

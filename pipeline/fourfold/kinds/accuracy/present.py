@@ -1,7 +1,7 @@
 """The section of an `accuracy` analysis."""
 
 from collections.abc import Sequence
-from typing import get_args
+from dataclasses import replace
 
 from fourfold.kinds.accuracy import counts, over_time
 from fourfold.kinds.accuracy.options import Accuracy
@@ -9,9 +9,9 @@ from fourfold.kinds.presenting.figures import accuracy_panels, forest_figures, s
 from fourfold.kinds.presenting.subgroups import conclude_on_subgroups
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import PValue, Table
-from fourfold.report.view import MOST_SENTENCES, View
+from fourfold.report.parts import fourfolds
+from fourfold.report.view import MOST_SIDE_BY_SIDE, View
 from fourfold.results.record import Record
-from fourfold.spec.measures import Handling
 
 _OF_ACCURACY = ("ppv", "npv", "lr_positive", "lr_negative")
 _OF_AGREEMENT = ("accuracy", "kappa")
@@ -49,12 +49,12 @@ def _strength(record: Record, *, positive: bool) -> str | None:
 
 def _readings(view: View[Accuracy], test: str) -> list[tuple[bool, str, Record]]:
     """For each result that has one: whether it is the positive, its reading, and its likelihood ratio."""
-    if view.spec.against_comparator or view.spec.known_result or len(view.tests) > 2:
+    if view.spec.against_comparator or view.spec.known_result or len(view.tests) > 2 or not view.is_stard_report:
         return []
     readings = []
     for positive, name in ((True, "lr_positive"), (False, "lr_negative")):
         ratio = view.corrected(view.get(name, test))
-        if strength := _strength(ratio, positive=positive):
+        if view.shows(name) and (strength := _strength(ratio, positive=positive)):
             readings.append((positive, strength, ratio))
     return readings
 
@@ -67,7 +67,7 @@ def _finding(view: View[Accuracy], test: str) -> str:
     own = [view.get(name, test) for name in view.pair]
     return view.say(
         "finding",
-        test=view.test_label(test),
+        test=view.called(test),
         estimates=[view.corrected(record) for record in own],
         uncorrected=own if _is_corrected(view, test) else None,
         readings=_readings(view, test),
@@ -82,24 +82,10 @@ def _range(view: View[Accuracy]) -> str | None:
         return None
     ordered = [sorted(of_statistic, key=lambda record: record.value or 0) for of_statistic in estimated]
     lacking = {
-        name: [view.test_label(one.test) for one in own if one.value is None]
+        name: [view.called(one.test) for one in own if one.value is None]
         for name, own in zip(view.pair, records, strict=True)
     }
     return view.say("ranges", ends=[(one[0], one[-1]) for one in ordered], lacking=lacking)
-
-
-def _handlings(view: View[Accuracy]) -> Table:
-    table = view.table("handlings_table")
-    for test in view.tests:
-        measure = view.spec.tests[test]
-        if not measure.can_be_indeterminate:
-            continue
-        if len(view.tests) > 1:
-            table.start_group(view.test_label(test))
-        for handling in get_args(Handling):
-            label = view.say("handling", handling=handling, is_main=handling == measure.indeterminate_as)
-            table.add(label, *(view.get(name, test, at={"indeterminate_as": handling}) for name in view.pair))
-    return table
 
 
 def _goals(view: View[Accuracy]) -> dict[str, float]:
@@ -129,10 +115,16 @@ def _goal_findings(view: View[Accuracy]) -> list[str]:
     return view.bounded(sentences)
 
 
+def _without_fraction(record: Record | None) -> Record | None:
+    """For a table that stands away from the counts."""
+    return record and replace(record, numerator=None, denominator=None)
+
+
 def _a_row_for_each_test(view: View[Accuracy], topic: str, statistics: Sequence[str]) -> Table:
     given = [name for name in statistics if any(view.find(name, test) for test in view.tests)]
     table = view.table("by_test_table", topic=topic, statistics=given)
-    rows = [[table.cell(view.find(name, test)) for name in given] for test in view.tests]
+    found = [[view.find(name, test) for name in given] for test in view.tests]
+    rows = [[table.cell(one if topic == "rates" else _without_fraction(one)) for one in row] for row in found]
     if given and view.is_of_targets and all(row == rows[0] for row in rows):
         # As when a failed cartridge is invalid for every target.
         table.add(view.words["each_target"], *rows[0])
@@ -142,39 +134,80 @@ def _a_row_for_each_test(view: View[Accuracy], topic: str, statistics: Sequence[
     return table
 
 
-def _main_and_further(view: View[Accuracy]) -> tuple[list[Table], list[Table]]:
-    beside_the_pair, further = list(_OF_ACCURACY), [*_OF_AGREEMENT, *_FURTHER]
-    if view.spec.against_comparator:
-        beside_the_pair, further = list(_OF_AGREEMENT), []
-    if len(view.tests) > MOST_SENTENCES or view.is_of_targets:
-        main = [counts.by_test(view), _a_row_for_each_test(view, "rates", _RATES)]
-        others = [name for name in (*beside_the_pair, *further) if view.find(name, view.tests[0])]
+def _a_column_for_each_test(view: View[Accuracy], block: str, statistics: Sequence[str]) -> Table:
+    table = view.table("statistics_table", caption=view.say(block), side_by_side=len(view.tests) > 1)
+    for name in statistics:
+        table.add(view.label(name), *(_without_fraction(view.find(name, test)) for test in view.tests))
+    return table
+
+
+def _rates(view: View[Accuracy]) -> Table:
+    if len(view.tests) > 1:
+        return _a_row_for_each_test(view, "rates", _RATES)
+    given = [record for name in _RATES if (record := view.find(name, view.tests[0]))]
+    table = view.table("rates_table", statistics=[record.statistic for record in given])
+    for record in given:
+        table.add(view.say("rate", statistic=record.statistic, statistics=[one.statistic for one in given]), record)
+    return table
+
+
+def _beside_and_further(view: View[Accuracy]) -> tuple[list[str], list[str], list[str]]:
+    """The statistics beside the pair, the further ones, and those that no test can have for one and the same reason."""
+    beside, further = (
+        (_OF_AGREEMENT, ()) if view.spec.against_comparator else (_OF_ACCURACY, (*_OF_AGREEMENT, *_FURTHER))
+    )
+    if view.chosen:
+        beside, further = (*beside, *further), ()
+    records = {
+        name: [view.get(name, test) for test in view.tests]
+        for name in (*beside, *further)
+        if view.find(name, view.tests[0]) and view.shows(name)
+    }
+    absent = [name for name, own in records.items() if all(one.estimate is None for one in own)]
+    is_by_design = view.spec.sampling_of(view.datasets[0]) == "case-control"
+    absent = [name for name in absent if is_by_design and records[name][0].note == records[absent[0]][0].note]
+    existing = [name for name in records if name not in absent]
+    return [name for name in beside if name in existing], [name for name in further if name in existing], absent
+
+
+def _main_tables(view: View[Accuracy], section: Section) -> None:
+    beside, further, absent = _beside_and_further(view)
+    if len(view.tests) > MOST_SIDE_BY_SIDE or view.is_of_targets:
+        others = [*beside, *further]
         chunks = (others[start : start + _MOST_COLUMNS] for start in range(0, len(others), _MOST_COLUMNS))
-        appended = [_a_row_for_each_test(view, "further", chunk) for chunk in chunks]
+        section.tables += [counts.by_test(view)]
+        section.further += [_a_row_for_each_test(view, "further", chunk) for chunk in chunks]
     else:
-        main = [view.statistics_table("main_caption", [*view.pair, *beside_the_pair, *_RATES], subgroups=False)]
-        if view.options.resolver and not view.subgroups:
-            main.append(counts.by_test(view))
-        appended = [view.statistics_table("further_caption", further, subgroups=False)]
-    if any(_is_corrected(view, test) for test in view.tests):
-        main[0].remarks.append(view.say("uncorrected_remark"))
-    return main, appended
+        alone = len(view.tests) == 1
+        for test in view.tests:
+            estimates = [view.get(name, test) for name in (*view.pair, *(beside if alone else ()))]
+            section.fourfolds[test] = fourfolds.table(view, test, estimates)
+        section.tables += section.fourfolds.values()
+        if not alone:
+            section.tables.append(_a_column_for_each_test(view, "main_caption", [*view.pair, *beside]))
+        section.further.append(_a_column_for_each_test(view, "further_caption", further))
+    if absent:
+        section.tables[-1].remarks.append(view.say("by_design_remark"))
+    for table in section.tables if any(_is_corrected(view, test) for test in view.tests) else ():
+        table.remarks.append(view.say("uncorrected_remark"))
 
 
 def build(view: View[Accuracy]) -> Section:
-    (main, further), spread = _main_and_further(view), _range(view)
+    spread = _range(view)
     findings = [spread] if spread else view.bounded([_finding(view, test) for test in view.tests])
     gives_range = spread is not None and len(view.tests) > _MANY_TESTS
-    forests = forest_figures(view, "both", scope_rows(view, view.pair, periods=False), accuracy_panels(view, view.pair))
+    rows = scope_rows(view, view.pair, periods=False)
+    # One row would only repeat the table.
+    forests = forest_figures(view, "forest_caption", rows, accuracy_panels(view, view.pair)) if len(rows) > 1 else []
     section = Section(
         figures=forests + over_time.figures(view),
-        tables=[*main, _handlings(view), _goals_table(view)],
-        further=further,
         conclusions=findings + _goal_findings(view),
         alerts=findings[:1] if gives_range else [],
         gives_range=gives_range,
         abstract_rank=1,
     )
+    _main_tables(view, section)
+    section.tables += [_rates(view), counts.by_handling(view), _goals_table(view)]
     if view.subgroups:
         section.tables.append(counts.by_subgroup(view))
     over_time.conclude(view, section)

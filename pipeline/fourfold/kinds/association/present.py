@@ -24,9 +24,7 @@ _RATIOS = ("relative_risk", "odds_ratio")
 def _finding(view: View[Association], test: str) -> str:
     p = view.decisive("independence", test).p_value
     records = {name: view.get(name, test) for name in _STATISTICS}
-    return view.say(
-        "finding", test=view.test_label(test), doubted=p is not None and not view.is_significant(p), **records
-    )
+    return view.say("finding", test=view.called(test), doubted=p is not None and not view.is_significant(p), **records)
 
 
 def build(view: View[Association]) -> Section:

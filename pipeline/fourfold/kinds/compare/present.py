@@ -42,41 +42,63 @@ def _holds_zero(record: Record) -> bool:
     return record.limits is not None and record.limits[0] <= 0 <= record.limits[1]
 
 
+def _own_estimates(view: View[Compare], record: Record) -> list[Record]:
+    """Those of the two tests, on the subjects of the comparison; none if their difference cannot be estimated."""
+    for curve in view.results.curves if record.value is not None else ():
+        at = curve.at or {}
+        is_of_record = (curve.test, at.get("versus"), curve.group) == (record.test, record.versus, record.group)
+        if curve.analysis == record.analysis and is_of_record and view.named(str(at.get("of"))) == record.statistic:
+            statistic = record.statistic.removesuffix("_difference")
+            return [Record(record.analysis, statistic, estimate=value) for value in curve.numbers("estimate")]
+    return []
+
+
 def _finding(view: View[Compare], record: Record) -> str:
     return view.say(
         "finding",
         record=record,
+        own=_own_estimates(view, record),
         measure=record.statistic.removesuffix("_difference"),
         scale=formatting.scale_of(record),
         shown=record.limits is not None and not _holds_zero(record) and view.is_significant(record.p_adjusted),
     )
 
 
-def _conclusions(view: View[Compare], pairs: Sequence[Pair]) -> list[str]:
+def _conclusions(view: View[Compare], pairs: Sequence[Pair]) -> tuple[list[str], list[str]]:
+    """For the section, and for the summary."""
     if 1 < len(pairs) <= _MOST_PAIRS_IN_WORDS:  # one statistic for each; the table has the rest
         records = [record for pair in pairs for record in _found(view, _DIFFERENCES, pair)[:1]]
     else:
         records = _found(view, _DIFFERENCES, pairs[0])
-    sentences = [*claims.sentences(view), *(_finding(view, record) for record in records)]
+    findings = [_finding(view, record) for record in records]
+    sentences = [*findings, *claims.sentences(view)]
     if any(map(_holds_zero, records)):
         sentences.append(view.say("direction_open"))
     if len(pairs) > 1:
         sentences.append(view.say("other_pairs"))
-    return sentences
+    return sentences, findings
 
 
 def _contrasts_table(
     view: View[Compare], block: str, pairs: Sequence[Pair], statistics: Sequence[str], groups: Sequence[Group | None]
 ) -> Table:
     adjusted = any(record.p_adjusted != record.p_value for record in view.records if record.p_adjusted is not None)
-    table = view.table("contrasts_table", caption=view.say(block), adjusted=adjusted)
+    with_own, only = statistics == _DIFFERENCES, pairs[0] if len(pairs) == 1 else None
+    table = view.table(
+        "contrasts_table", caption=view.say(block, only=only), adjusted=adjusted, with_own=with_own, only=only
+    )
     for pair in pairs:
         for group in groups:
-            if records := _found(view, statistics, pair, group):
-                table.start_group(_label(view, pair, group))
+            records = _found(view, statistics, pair, group)
+            if records and (not only or len(groups) > 1):
+                table.start_group(view.group_label(group) if only else _label(view, pair, group))
             for record in records:
                 tests = [PValue(record), PValue(record, adjusted=True)] if adjusted else [PValue(record)]
-                table.add(view.label(record.statistic), record, *tests)
+                if with_own:
+                    own: Sequence[Record | None] = _own_estimates(view, record) or [None, None]
+                    table.add(view.label(record.statistic.removesuffix("_difference")), *own, record, *tests)
+                else:
+                    table.add(view.label(record.statistic), record, *tests)
     return table
 
 
@@ -88,11 +110,11 @@ def _pair_counts(view: View[Compare], pair: Pair, side: str) -> list[int]:
 
 
 def _paired_table(view: View[Compare], pairs: Sequence[Pair]) -> Table:
-    table = view.table("paired_table")
+    table = view.table("paired_table", only=pairs[0] if len(pairs) == 1 else None)
     for pair in pairs:
         by_side = {side: _pair_counts(view, pair, side) for side in _SIGNS}
         if by_side["positive"]:
-            table.start_group(_label(view, pair))
+            table.start_group(_label(view, pair) if len(pairs) > 1 else None)
             for side, counts in by_side.items():
                 table.add(view.side(side), *counts, sum(counts))
     return table
@@ -136,11 +158,13 @@ def build(view: View[Compare]) -> Section:
     for table in (paired, further) if len(few) < len(pairs) else ():
         table.remarks.append(view.say("some_pairs", shown=len(few), total=len(pairs)))
     sizes = [record.n for record in view.records if record.group is None and record.test and record.n is not None]
+    conclusions, alerts = _conclusions(view, pairs)
     return Section(
         figures=_figures(view, pairs),
-        tables=[paired, differences, _omnibus_table(view)],
+        tables=[differences, paired, _omnibus_table(view)],
         further=[further],
-        conclusions=_conclusions(view, pairs),
+        conclusions=conclusions,
+        alerts=alerts,
         facts={"subjects": view.say("subjects", least=min(sizes), most=max(sizes))},
         abstract_rank=1,
     )

@@ -7,7 +7,8 @@ from fourfold.kinds.presenting import markers
 from fourfold.kinds.presenting.figures import plot_figures
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import Axis, Line, Plot, Spot
-from fourfold.report.view import PAIR, View
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 
 
 def _chosen_spots(view: View[Cutpoints], test: str, span: tuple[float, float]) -> list[Spot]:
@@ -33,9 +34,9 @@ def _plot(view: View[Cutpoints], test: str) -> Plot | None:
     x, *shares = zip(*points, strict=True)
     log = any(curve.at == {"scale": "log"} for curve in view.curves("histogram", test))
     span = (0, len(measure.levels) - 1) if measure.levels else (min(x), max(x))
-    label = view.say("cutoff_axis", unit=measure.unit, log=log)
+    label = view.say("cutoff_axis", test=test, unit=measure.unit, log=log)
     return Plot(
-        view.test_label(test),
+        "",
         Axis(label, span, in_percent=False, log=log, levels=list(map(str, measure.levels))),
         Axis(view.words["percent"]),
         [Line(view.words[name], x, y, steps=not measure.levels) for name, y in zip(PAIR, shares, strict=True)],

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fourfold.kinds.detection_limit.options import DetectionLimit
 from fourfold.kinds.presenting import items
@@ -13,7 +14,7 @@ from fourfold.report.model.table import PValue, Table
 from fourfold.report.view import View
 from fourfold.results.record import Group, Record
 
-_MOST_PLOTS = 12
+_MOST_PLOTS, _MOST_GROUPS_ACROSS = 12, 3
 Series = dict[tuple[object, ...], list[Record]]
 
 
@@ -81,7 +82,24 @@ def _highest(view: View[DetectionLimit], one: Record) -> list[tuple[str, Record]
     return [(by, record) for by, record in found if record]
 
 
+def _rates_side_by_side(view: View[DetectionLimit], overall: Sequence[Record], series: Series) -> Table:
+    table = view.table("rates_by_group_table")
+    for one in overall:
+        if len(overall) > 1:
+            table.start_group(items.name_of(view, one))
+        for record in series.get(_series_key(one, None), []):
+            own = (view.find("positive_rate", one.test, group, record.at) for group in view.subgroups)
+            bare = (
+                rate and replace(rate, lower=None, upper=None, note=None if rate.denominator else rate.note)
+                for rate in own
+            )
+            table.add(formatting.plain(_concentration(record)), *bare, record)
+    return table
+
+
 def _rates_table(view: View[DetectionLimit], overall: Sequence[Record], series: Series) -> Table:
+    if 0 < len(view.subgroups) <= _MOST_GROUPS_ACROSS:
+        return _rates_side_by_side(view, overall, series)
     table = view.table("rates_table")
     for one in overall:
         for group in (*view.subgroups, None):

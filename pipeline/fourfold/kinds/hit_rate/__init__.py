@@ -5,6 +5,6 @@ from fourfold.kinds.kind import Kind, Statistic
 
 KIND = Kind(
     HitRate,
-    headline=("agreement",),
+    headline=("agreement", "positive_rate"),
     statistics={"agreement": Statistic("Agreement with the expected result", "percent")},
 )

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from fourfold.kinds.precision.options import OTHER_SOURCES, Precision
 from fourfold.kinds.presenting import items
 from fourfold.report import formatting
+from fourfold.report.model.cell import NOTHING, Cell
 from fourfold.report.model.section import Section
-from fourfold.report.model.table import NOTHING, Cell, Table
+from fourfold.report.model.table import Table
 from fourfold.report.view import View
 from fourfold.results.record import Record
 
@@ -18,7 +19,13 @@ def _bare(record: Record) -> Cell:
     if record.value is None:
         return Cell(NOTHING.text, record.note)
     note = record.note if record.value == 0 else None
-    return Cell(formatting.point(record), note, {"estimate": record.value}, percent=record.statistic == "cv")
+    return Cell(
+        formatting.point(record),
+        note,
+        {"estimate": record.value},
+        percent=record.statistic == "cv",
+        statistic=record.statistic,
+    )
 
 
 def _of(view: View[Precision], mean: Record, statistic: str, source: str) -> Record:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from fourfold.kinds.predictive_values.options import PredictiveValues
 from fourfold.kinds.presenting.figures import plot_figures
 from fourfold.report import formatting
-from fourfold.report.model.figure import Figure, later
+from fourfold.report.drawing import nomogram
+from fourfold.report.model.figure import Figure
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import Axis, Line, Plot, Spot
 from fourfold.report.model.table import Table
-from fourfold.report.view import PAIR, View
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 
 _MOST_NOMOGRAMS, _MOST_NOMOGRAM_LINES = 2, 4
 _VALUES = ("ppv", "npv", "post_test_negative")
@@ -57,14 +60,23 @@ def _plot(view: View[PredictiveValues], test: str | None) -> Plot:
                 x.append(prevalence)
                 y.append(value)
     lines, spots = [_line(view, name, test) for name in ("ppv", "npv")], [Spot(words["stated"], x, y)]
-    return Plot(view.test_label(test), Axis(words["x"]), Axis(words["y"]), lines, spots, words["band"])
+    return Plot(
+        view.test_label(test) if len(view.tests) > 1 else "",
+        Axis(words["x"]),
+        Axis(words["y"]),
+        lines,
+        spots,
+        words["band"],
+    )
 
 
 def _nomogram(view: View[PredictiveValues], test: str | None) -> Figure:
     ratios = [view.get(name, test).value for name in ("lr_positive", "lr_negative")]
     head = view.say.head("nomogram", test=test, lacks_a_line=any(ratio in (0, math.inf) for ratio in ratios))
     explanation = " ".join(head.remarks)
-    draw = later("nomogram", view.test_label(test), view.options.prevalence[:_MOST_NOMOGRAM_LINES], *ratios)
+    words = view.say.terms("nomogram_plot")
+    lines = dict(zip((words["positive"], words["negative"]), ratios, strict=True))
+    draw = partial(nomogram.draw, view.options.prevalence[:_MOST_NOMOGRAM_LINES], lines, words)
     return Figure(head.caption, explanation, view.say("nomogram_alt", explanation=explanation), draw)
 
 
@@ -85,9 +97,11 @@ def build(view: View[PredictiveValues]) -> Section:
         tables.insert(0, view.statistics_table("basis_caption", (*PAIR, "lr_positive", "lr_negative")))
     figures = plot_figures(view, "prevalence_figure", [_plot(view, test) for test in tests])
     return Section(
-        figures=figures + [_nomogram(view, test) for test in tests[:_MOST_NOMOGRAMS]],
+        figures=figures
+        + [_nomogram(view, test) for test in tests[:_MOST_NOMOGRAMS] if view.spec.report.holds("nomogram")],
         tables=tables,
         further=[_by_prevalence(view, "odds_table", _ODDS)],
         conclusions=view.bounded([_finding(view, test, one) for test in tests for one in view.options.prevalence]),
+        alerts=[view.say("values_in_brief", test=test) for test in tests],
         facts={"corrected": corrected},
     )

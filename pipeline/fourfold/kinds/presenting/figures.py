@@ -2,23 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from fourfold.report.model.figure import MOST_ROWS, Figure, in_parts, later
+from fourfold.kinds.presenting.subgroups import one_sided
+from fourfold.report.drawing import forest
+from fourfold.report.drawing import plots as plot_drawing
+from fourfold.report.model.figure import MOST_PANELS, MOST_ROWS, Figure, in_parts
 from fourfold.report.model.shapes import ForestPanel, ForestRow, Plot
-from fourfold.report.view import PAIR, View
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 
-_MOST_FOREST_ROWS = 3 * MOST_ROWS
+_MOST_FOREST_ROWS = 4 * MOST_ROWS
 
 
 def plot_figures(
-    view: View[Any], block: str, plots: Sequence[Plot], *, square: bool = False, **facts: object
+    view: View[Any],
+    block: str,
+    plots: Sequence[Plot],
+    *,
+    square: bool = False,
+    with_leaders: bool = False,
+    **facts: object,
 ) -> list[Figure]:
     head, figures = view.say.head(block, plots=plots, **facts), []
     caption = view.placed(head.caption)
-    for name, part in in_parts(view.say, caption, plots):
-        alt = view.say("plots_alt", caption=caption, titles=[plot.title for plot in part])
-        figures.append(Figure(name, " ".join(head.remarks), alt, later("plots", part, square=square)))
+    for name, part in in_parts(view.say, caption, plots, 1 if with_leaders else MOST_PANELS):
+        alt = view.say("plots_alt", caption=caption, titles=[plot.title for plot in part if plot.title])
+        draw = partial(plot_drawing.draw, part, square=square, with_leaders=with_leaders)
+        figures.append(Figure(name, " ".join(head.remarks), alt, draw))
     return figures
 
 
@@ -34,6 +46,18 @@ def forest_figures(
     view: View[Any], block: str, rows: Sequence[ForestRow], panels: Sequence[ForestPanel]
 ) -> list[Figure]:
     """With too many rows to take in, only the overall ones are drawn. `block` is the caption."""
+    records = [[one for row in rows if (one := row.records[column])] for column in range(len(panels))]
+    kept = [
+        column
+        for column, own in enumerate(records)
+        if any(one.value is not None and view.shows(one.statistic) for one in own)
+    ]
+    if not kept:
+        return []
+    panels, rows = (
+        [panels[one] for one in kept],
+        [replace(row, records=[row.records[one] for one in kept]) for row in rows],
+    )
     most = MOST_ROWS if view.is_of_targets and view.subgroups else _MOST_FOREST_ROWS
     shortened, figures = len(rows) > most, []
     if shortened:
@@ -50,7 +74,7 @@ def forest_figures(
             shortened=shortened,
         )
         alt = view.say("forest_alt", titles=[panel.title for panel in panels], rows=len(part))
-        figures.append(Figure(caption, explanation, alt, later("forest", part, marked)))
+        figures.append(Figure(caption, explanation, alt, partial(forest.draw, part, marked, rows)))
     return figures
 
 
@@ -66,5 +90,10 @@ def scope_rows(view: View[Any], statistics: Sequence[str], *, periods: bool = Tr
         if group is None:
             rows.append(ForestRow(view.test_label(test), records))
         elif periods or not any(view.spec.covariate(by).period for by in group):
-            rows.append(ForestRow(view.group_label(group), records, strong=False))
+            if only := one_sided(view, test, tuple(group)):
+                records = [
+                    one if one and one.value is not None and one.statistic == view.named(only) else None
+                    for one in records
+                ]
+            rows += [ForestRow(view.group_label(group), records, strong=False)] if any(records) else []
     return rows

@@ -1,13 +1,18 @@
 """What the sections on scores share: ROC plots, distributions and operating points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fourfold.report import formatting
-from fourfold.report.model.figure import Figure, in_parts, later
+from fourfold.report.drawing import distributions
+from fourfold.report.model.cell import share_cell
+from fourfold.report.model.figure import Figure, in_parts
 from fourfold.report.model.shapes import Axis, Distribution, Line, Plot, Spot
-from fourfold.report.model.table import Table, share_cell
-from fourfold.report.view import PAIR, View
+from fourfold.report.model.table import Table
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 from fourfold.results.record import Curve
 from fourfold.spec.measures import Measure
 
@@ -46,6 +51,13 @@ def roc_plot(view: View[Any], test: str, lines: Sequence[Line] = (), spots: Sequ
     return Plot(view.test_label(test), *axes, [empirical, *lines, chance], [*stated, *spots], words["band"])
 
 
+def on_one_plot(plots: Sequence[Plot], labels: Sequence[str]) -> Plot:
+    """Plots of one empirical curve each."""
+    curves = [replace(plot.lines[0], label=label) for plot, label in zip(plots, labels, strict=True)]
+    spots = [spot for plot in plots for spot in plot.spots]
+    return replace(plots[0], title="", lines=[*curves, plots[0].lines[-1]], spots=spots)
+
+
 def position(measure: Measure, cutoff: float | str) -> float:
     """Where a cutoff lies on the marker's axis."""
     return measure.level_of(cutoff) if measure.type == "ordinal" else float(cutoff)
@@ -71,13 +83,18 @@ def distribution_figures(view: View[Any]) -> list[Figure]:
     for test in view.tests:
         if next((other for other in view.on_same_subjects if _distributions(other, test)), None) is view:
             measure = view.spec.tests[test]
-            axis, lines = view.say("value_axis", unit=measure.unit), _cutoff_lines(measure, view.cutoff_of(test))
-            items.append(Distribution(view.test_label(test), axis, _distributions(view, test)[0], lines))
-    head, sides = view.say.head("distribution_figure"), [view.side("positive"), view.side("negative")]
+            name, lines = (
+                formatting.with_its_unit(view.test_label(test), measure.unit),
+                _cutoff_lines(measure, view.cutoff_of(test)),
+            )
+            items.append(Distribution(name, _distributions(view, test)[0], lines))
+    histograms = (item.curve for item in items if item.curve.kind == "histogram")
+    has_beyond = any(one.numbers(side)[end] for one in histograms for side in ("cases", "controls") for end in (0, -1))
+    head, words = view.say.head("distribution_figure", has_beyond=has_beyond), view.say.terms("distribution_plot")
     explanation = " ".join(head.remarks)
     for caption, part in in_parts(view.say, view.placed(head.caption), items):
-        alt = view.say("distribution_alt", titles=[item.title for item in part], explanation=explanation)
-        figures.append(Figure(caption, explanation, alt, later("distributions", part, sides)))
+        alt = view.say("distribution_alt", titles=[item.name for item in part], explanation=explanation)
+        figures.append(Figure(caption, explanation, alt, partial(distributions.draw, part, words)))
     return figures
 
 

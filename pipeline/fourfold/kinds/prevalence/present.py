@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from fourfold.kinds.presenting.figures import forest_figures
 from fourfold.kinds.prevalence.options import Prevalence
 from fourfold.report import formatting
+from fourfold.report.model.cell import Cell
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import ForestPanel, ForestRow
-from fourfold.report.model.table import Cell, Table
-from fourfold.report.view import PAIR, View
+from fourfold.report.model.table import Table
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 from fourfold.results.record import Group, Record, Where
 
 _BOTH = ("apparent_prevalence", "true_prevalence")
@@ -39,7 +41,13 @@ def _scopes(view: View[Prevalence]) -> list[_Scope]:
 def _with_error(view: View[Prevalence], record: Record) -> Cell:
     error = None if record.se is None else formatting.number(record.se, "points")
     numbers = {"estimate": record.estimate, "se": record.se}
-    return Cell(view.say("with_error", record=record, error=error), record.note, numbers, percent=True)
+    return Cell(
+        view.say("with_error", record=record, error=error),
+        record.note,
+        numbers,
+        percent=True,
+        statistic=record.statistic,
+    )
 
 
 def _finding(view: View[Prevalence], scope: _Scope) -> str:

@@ -60,7 +60,7 @@ def _finding(view: View[Regression], test: str) -> str:
             if view.is_significant(record.p_value):
                 effects.append(view.say("effect", term=_term_label(view, term), among=among, record=record))
     facts = {"fitted": fitted, "tested": tested, "effects": effects, "negated": _is_negated(view, test)}
-    return view.say("finding", test=view.test_label(test), **facts)
+    return view.say("finding", test=view.called(test), **facts)
 
 
 def _table(view: View[Regression]) -> Table:
@@ -100,5 +100,5 @@ def build(view: View[Regression]) -> Section:
         figures=_figures(view),
         tables=[_table(view)],
         conclusions=view.bounded([_finding(view, test) for test in view.tests]),
-        facts={"covariates": listed(map(view.spec.covariate_label, view.options.covariates))},
+        facts={"covariates": listed(map(view.covariate_in_text, view.options.covariates))},
     )

@@ -4,11 +4,13 @@ from fourfold.kinds.presenting import markers
 from fourfold.kinds.presenting.figures import forest_figures, plot_figures, scope_rows
 from fourfold.kinds.presenting.subgroups import conclude_on_subgroups, subgroup_table
 from fourfold.kinds.roc.options import Roc
-from fourfold.report.model.figure import Figure
+from fourfold.report.model.figure import Figure, in_parts
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import ForestPanel, Line
 from fourfold.report.model.table import PValue, Table
 from fourfold.report.view import View
+
+_MOST_CURVES = 5
 
 
 def _areas(view: View[Roc]) -> Table:
@@ -57,7 +59,15 @@ def _figures(view: View[Roc]) -> list[Figure]:
     )
     plots = [plot for plot in found if plot]
     banded = any(line.band for plot in plots for line in plot.lines)
-    return plot_figures(view, "curve_figure", plots, square=True, banded=banded) + markers.distribution_figures(view)
+    shared = len(plots) > 1 and not view.options.models
+    if shared:
+        labels = [
+            view.say("curve_label", area=view.get("auc", test)) for test in view.tests if view.curves("roc", test)
+        ]
+        parts = [part for _, part in in_parts(view.say, "", list(zip(plots, labels, strict=True)), _MOST_CURVES)]
+        plots = [markers.on_one_plot(*zip(*part, strict=True)) for part in parts]
+    curves = plot_figures(view, "curve_figure", plots, square=True, with_leaders=shared, banded=banded)
+    return curves + markers.distribution_figures(view)
 
 
 def build(view: View[Roc]) -> Section:

@@ -4,7 +4,8 @@ from fourfold.kinds.presenting.figures import accuracy_panels, forest_figures
 from fourfold.kinds.verification.options import Verification
 from fourfold.report.model.section import Section
 from fourfold.report.model.shapes import ForestRow
-from fourfold.report.view import PAIR, View
+from fourfold.report.naming import PAIR
+from fourfold.report.view import View
 
 _UNCORRECTED = {"correction": "none"}
 
@@ -12,7 +13,7 @@ _UNCORRECTED = {"correction": "none"}
 def _finding(view: View[Verification], test: str) -> str:
     return view.say(
         "finding",
-        test=view.test_label(test),
+        test=view.called(test),
         corrected=[view.get(name, test) for name in PAIR],
         uncorrected=[view.get(name, test, at=_UNCORRECTED) for name in PAIR],
     )
@@ -33,6 +34,6 @@ def build(view: View[Verification]) -> Section:
         tables=[table, view.statistics_table("ratios_caption", ("lr_positive", "lr_negative"))],
         conclusions=view.bounded([_finding(view, test) for test in view.tests]),
         alerts=[],
-        facts={"strata": [view.spec.covariate_label(name) for name in view.options.strata]},
+        facts={"strata": [view.covariate_in_text(name) for name in view.options.strata]},
         abstract_rank=None if quoted_elsewhere else 0,
     )

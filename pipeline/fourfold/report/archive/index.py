@@ -42,7 +42,7 @@ def _finite(outcome: Outcome) -> float | None:
 
 
 def _chart(status: Status, standing: Standing) -> Chart:
-    """Drawn by the template, because one Matplotlib figure for each criterion would hold up every other run."""
+    """The template draws it."""
     runs = status.runs[-_MOST_CHARTED:]
     found = [
         (place, run, other.outcome)

@@ -1,1 +1,1 @@
-"""Vector figures in one style, legible in greyscale. They draw curves and records, never subjects."""
+"""The figures, as SVG. Each module lays out one sort, and `canvas` holds their common style."""

@@ -1,58 +1,52 @@
 """Fagan's nomogram: a straight line from the pre-test probability through the likelihood ratio."""
 
 import math
-from collections.abc import Sequence
-
-from matplotlib.artist import Artist
+from collections.abc import Mapping, Sequence
 
 from fourfold.report import formatting
-from fourfold.report.drawing import canvas as base
-from fourfold.report.drawing.canvas import BLUE, DASHES, INK, ORANGE, Canvas
+from fourfold.report.drawing import frames
+from fourfold.report.drawing.canvas import GAP, INK, LINE, PENS, WHITE, Canvas, Pen, rectangle
+from fourfold.report.drawing.frames import Frame
+from fourfold.report.drawing.scales import Scale
+from fourfold.report.typeface import width_of
 
-_PERCENTS = (0.001, 0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.99, 99.999)
+# In the order in which they get a label, if there is room.
+_PERCENTS = (50, 1, 99, 10, 90, 0.1, 99.9, 0.01, 99.99, 0.001, 99.999)
+_POWERS = (0, 2, -2, 4, -4, 1, -1, 3, -3)
+_FRAME = Frame(70, 18, 330, 186)
 
 
 def _log_odds(share: float) -> float:
     return math.log10(share / (1 - share))
 
 
-def draw(title: str, prevalences: Sequence[float], positive: float | None, negative: float | None) -> Canvas:
-    """A likelihood ratio of zero or infinity has no line."""
-    ratios = {"Positive result": positive, "Negative result": negative}
+def _scale(canvas: Canvas, x: float, heading: str, marks: Sequence[tuple[float, str]]) -> None:
+    canvas.text(x, 6, heading, "centre", bold=True)
+    lines, taken = [(x, _FRAME.top), (x, _FRAME.foot), GAP], list[float]()
+    for y, text in marks:
+        if math.isfinite(y) and all(abs(y - other) >= LINE - 1 for other in taken):
+            taken.append(y)
+            lines += [(x - 2.5, y), (x + 2.5, y), GAP]
+            left = x - 5 - width_of(text) if x == _FRAME.left else x + 5
+            canvas.shape(rectangle(left - 1, y - 4, left + width_of(text) + 1, y + 4), WHITE, opacity=0.85)
+            canvas.text(left, y, text)
+    canvas.line(lines, Pen(INK, 0.7))
+
+
+def draw(prevalences: Sequence[float], ratios: Mapping[str, float | None], words: Mapping[str, str]) -> Canvas:
+    """`ratios` are by the label of their line. A ratio of zero or infinity has none."""
     logs = {label: math.log10(ratio) for label, ratio in ratios.items() if ratio and math.isfinite(ratio)}
     before = [_log_odds(prevalence) for prevalence in prevalences]
-    reach = max(3, *(abs(one + shift) for one in before for shift in (0, *logs.values()))) + 0.2
-    figure = base.canvas(290)
-    base.write(figure, base.WIDTH / 2, 8, base.fit(title, 400, bold=True)[0], "center", weight="bold")
-    axes = base.place_axes(figure, 104, 36, 260, 230)
-    base.frame(axes, (0, 1), (-reach, reach))
-    axes.set_axis_off()
-    percents = [
-        (_log_odds(at / 100), formatting.plain(at)) for at in _PERCENTS if reach < 6 or at not in (5, 20, 80, 95)
-    ]
-    powers = [(power / 2, formatting.plain(10.0**power)) for power in range(-4, 5, 1 if reach < 6 else 2)]
-    scales = (
-        (0.0, "Pre-test probability (%)", [(-at, text) for at, text in percents]),
-        (0.5, "Likelihood ratio", powers),
-        (1.0, "Post-test probability (%)", percents),
-    )
-    for x, heading, marks in scales:
-        marks = [(at, text) for at, text in marks if abs(at) <= reach]
-        base.write(figure, 104 + 260 * x, 24, heading, "center")
-        xs = [x, x, *(one for _ in marks for one in (math.nan, x - 0.01, x + 0.01))]
-        axes.plot(
-            xs, [-reach, reach, *(at for at, _ in marks for _ in range(3))], color=INK, linewidth=0.7, clip_on=False
-        )
-        for at, text in marks:
-            backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5, "alpha": 0.8} if x == 0.5 else None
-            axes.text(
-                x + (0.02 if x else -0.02), at, text, ha="left" if x else "right", va="center_baseline", bbox=backing
-            )
-    keys: dict[str, Artist] = {}
+    reach = max(2, *(abs(one + shift) for one in before for shift in (0, *logs.values()))) + 0.2
+    canvas, y = Canvas(_FRAME.foot + 4), Scale(-reach, reach, _FRAME.foot, _FRAME.top)
+    pens = {label: pen for label, pen in zip(ratios, PENS, strict=False) if label in logs}
     for label, shift in logs.items():
-        colour, dashes = (BLUE, "-") if label == "Positive result" else (ORANGE, DASHES[0])
-        for one in before:
-            (keys[label],) = axes.plot([0, 1], [-one, one + shift], color=colour, linestyle=dashes, linewidth=1.1)
-    if keys:
-        base.legend(figure, keys)
-    return figure
+        ends = [end for one in before for end in ((_FRAME.left, y(-one)), (_FRAME.right, y(one + shift)), GAP)]
+        canvas.line(ends, pens[label])
+    percents = [(_log_odds(at / 100), formatting.plain(at)) for at in _PERCENTS]
+    powers = [(y(power / 2), formatting.plain(10.0**power)) for power in _POWERS]
+    _scale(canvas, _FRAME.left, words["before"], [(y(-at), text) for at, text in percents])
+    _scale(canvas, (_FRAME.left + _FRAME.right) / 2, words["ratio"], powers)
+    _scale(canvas, _FRAME.right, words["after"], [(y(at), text) for at, text in percents])
+    frames.key_beside(canvas, Frame(0, 0, _FRAME.right + 24, 116), pens)
+    return canvas

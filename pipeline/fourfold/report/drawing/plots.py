@@ -1,115 +1,159 @@
-"""Lines, bands and marked points in a grid of panels: ROC curves and every other curve."""
+"""Lines, bands and marked points: ROC curves and every other curve. A plot that stands alone labels its lines."""
 
+import math
 from collections.abc import Sequence
-
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
+from dataclasses import dataclass
 
 from fourfold.report import formatting
-from fourfold.report.drawing import canvas as base
-from fourfold.report.drawing.canvas import BAND, BLUE, COLOURS, DASHES, GREY, INK, MARKERS, WIDTH, Canvas
-from fourfold.report.model.shapes import Axis, Plot
+from fourfold.report.drawing import frames
+from fourfold.report.drawing.canvas import (
+    GAP,
+    GREY,
+    INK,
+    LINE,
+    MAIN,
+    PENS,
+    WHITE,
+    WIDTH,
+    Canvas,
+    Marker,
+    Pen,
+    Point,
+    rectangle,
+)
+from fourfold.report.drawing.frames import Frame, Keys, Patch
+from fourfold.report.drawing.scales import Scale, Ticks, in_percent, padded
+from fourfold.report.model.shapes import Axis, Line, Plot
+from fourfold.report.typeface import fit, width_of
+
+_BAND_OPACITY, _MOST_KEYS_BESIDE = 0.15, 7
+_OPEN_SHAPES = ((4, 45), (4, 0), (3, 0), (3, 180), (5, 0), (3, 90), (3, 270), (16, 0), (5, 180), (6, 0), (6, 30))
 
 
-def _scaled(axis: Axis, values: Sequence[float]) -> np.typing.NDArray[np.float64]:
-    numbers = np.asarray(values, dtype=float)
-    return np.log10(np.where(numbers > 0, numbers, np.nan)) if axis.log else numbers
+@dataclass(frozen=True)
+class _Drawn:
+    label: str
+    pen: Pen
+    points: list[Point]
 
 
-def _span(axis: Axis) -> tuple[float, float]:
-    low, high = map(float, _scaled(axis, axis.span))
-    pad = 0.5 if axis.levels else (high - low) / 50 or abs(low) / 10 or 0.5
-    return low - pad, high + pad
-
-
-def level_ticks(axes: Axes, levels: Sequence[str]) -> None:
-    step = -(-len(levels) // max(int(axes.bbox.width // 36), 2))
-    room = axes.bbox.width / len(levels) * step - 3
-    labels = ["\n".join(base.fit(level, room, 2)) for level in levels[::step]]
-    base.ticks(axes, "x", range(0, len(levels), step), labels, grid=False)
-
-
-def _ticks(axes: Axes, side: str, axis: Axis, *, labelled: bool = True) -> None:
+def _scale(axis: Axis, start: float, end: float) -> Scale:
+    low, high = axis.span
     if axis.levels:
-        level_ticks(axes, axis.levels)
-    elif axis.log:
-        base.log_ticks(axes, side)
-    elif axis.span == (0, 1) and axis.in_percent:
-        places = [0, 0.25, 0.5, 0.75, 1]
-        base.ticks(axes, side, places, [base.in_percent(at) if labelled else "" for at in places])
-    else:
-        base.round_ticks(axes, side, base.in_percent if axis.in_percent else formatting.plain, whole=axis.whole)
+        return Scale(low - 0.5, high + 0.5, start, end)
+    return Scale(*padded(low, high, 0.02, log=axis.log), start, end, axis.log)
 
 
-def _draw_plot(axes: Axes, plot: Plot, order: list[str], keys: dict[str, Artist]) -> None:
-    """`order` lists the labels of all panels, so that one label has one style throughout."""
+def _ticks(axis: Axis, scale: Scale) -> Ticks:
+    if axis.levels:
+        return scale.level_ticks(axis.levels)
+    return scale.ticks(in_percent if axis.in_percent else formatting.plain, whole=axis.whole)
+
+
+def _points(line: Line, x: Scale, y: Scale) -> list[Point]:
+    points: list[Point] = []
+    for across, up in zip(line.x, line.y, strict=True):
+        if line.steps and points:
+            points.append((x(across), points[-1][1]))
+        points.append((x(across), y(up)))
+    return points
+
+
+def _band(line: Line, x: Scale, y: Scale) -> list[Point]:
+    known = [one for one in zip(*line.band or (), strict=True) if not any(map(math.isnan, one))]
+    below = [(x.nearest(across), y.nearest(lower)) for across, lower, _ in known]
+    return below + [(x.nearest(across), y.nearest(upper)) for across, _, upper in reversed(known)]
+
+
+def _marker(rank: int) -> Marker:
+    if not rank:
+        return Marker()
+    corners, turn = _OPEN_SHAPES[(rank - 1) % len(_OPEN_SHAPES)]
+    return Marker(corners, 4.6, INK, "none", turn)
+
+
+def _draw_plot(canvas: Canvas, frame: Frame, plot: Plot, plots: Sequence[Plot], keys: Keys) -> list[_Drawn]:
+    """One label has one look throughout `plots`."""
+    line_order = list(dict.fromkeys(line.label for one in plots for line in one.lines if not line.guide))
+    spot_order = list(dict.fromkeys(spot.label for one in plots for spot in one.spots))
+    x, y, drawn = _scale(plot.x, frame.left, frame.right), _scale(plot.y, frame.foot, frame.top), []
+    frame.title(canvas, plot.title)
+    frame.x_axis(canvas, _ticks(plot.x, x), plot.x.label, grid=not plot.x.levels)
+    frame.y_axis(canvas, _ticks(plot.y, y), plot.y.label)
     for line in plot.lines:
-        x, y = _scaled(plot.x, line.x), _scaled(plot.y, line.y)
+        pen = Pen(GREY, 0.7, "2 2" if line.label else "")
+        if not line.guide:
+            pen = PENS[line_order.index(line.label) % len(PENS)]
         if line.band:
-            along, lower, upper = line.band
-            keys[plot.band_label] = axes.fill_between(
-                _scaled(plot.x, along), lower, upper, color=BAND, linewidth=0, zorder=0.4
-            )
-        if line.guide:
-            (drawn,) = axes.plot(x, y, color=GREY, linewidth=0.7, linestyle=DASHES[1] if line.label else "-")
-        else:
-            rank = order.index(line.label) - 1
-            look = (
-                {"color": COLOURS[rank % 4], "linestyle": DASHES[rank % 4], "linewidth": 1.2}
-                if rank >= 0
-                else {"color": BLUE}
-            )
-            (drawn,) = axes.plot(x, y, drawstyle="steps-post" if line.steps else "default", **look)
-        keys[line.label] = drawn
-
-
-def _draw_spots(axes: Axes, plot: Plot, order: list[str], keys: dict[str, Artist]) -> None:
+            canvas.shape(_band(line, x, y), pen.colour, opacity=_BAND_OPACITY)
+            keys[plot.band_label] = Patch(MAIN, _BAND_OPACITY)
+        drawn.append(_Drawn(line.label, pen, _points(line, x, y)))
+    for one in drawn:
+        canvas.line(one.points, one.pen)
+        keys[one.label] = one.pen
     for spot in plot.spots:
-        x, rank = _scaled(plot.x, spot.x), order.index(spot.label)
-        if spot.bars:
-            ends = np.column_stack([*spot.bars, np.full(len(x), np.nan)]).ravel()
-            axes.plot(np.repeat(x, 3), ends, color=INK, linewidth=0.8)
-        face = "none" if rank else INK
-        (keys[spot.label],) = axes.plot(
-            x,
-            spot.y,
-            MARKERS[rank % len(MARKERS)],
-            color=INK,
-            markersize=7 if rank else 4.5,
-            markerfacecolor=face,
-            markeredgewidth=0.9,
-            clip_on=False,
-        )
+        bars = zip(spot.x, *spot.bars, strict=True) if spot.bars else ()
+        ends = [end for at, low, high in bars for end in ((x(at), y.nearest(low)), (x(at), y.nearest(high)), GAP)]
+        canvas.line(ends, Pen(INK, 0.8))
+        keys[spot.label] = marker = _marker(spot_order.index(spot.label))
+        canvas.markers(zip(map(x, spot.x), map(y, spot.y), strict=True), marker)
+    return [one for one in drawn if one.label and any(math.isfinite(sum(point)) for point in one.points)]
 
 
-def draw(plots: Sequence[Plot], *, square: bool) -> Canvas:
-    lines = list(dict.fromkeys(line.label for plot in plots for line in plot.lines if not line.guide))
-    spots = list(dict.fromkeys(spot.label for plot in plots for spot in plot.spots))
-    labels = {line.label for plot in plots for line in plot.lines} | set(spots)
-    labels = (labels | {plot.band_label for plot in plots for line in plot.lines if line.band}) - {""}
-    shared_y = len({plot.y for plot in plots}) == 1 and not any(plot.x.levels for plot in plots)
-    across = 3 if len(plots) in (3, 5, 6) and shared_y else 2
-    side = {1: 180, 2: 160, 4: 150}.get(len(plots), (WIDTH - 96) / 3)
-    size = (side, side) if square else (130 if len(plots) == 1 else 115, 340 if len(plots) == 1 else None)
-    figure, grid = base.panels(
-        [plot.title for plot in plots], across, size[0], size[1], len(labels) if len(labels) > 1 else 0
-    )
-    keys: dict[str, Artist] = {}
-    for index, (axes, plot) in enumerate(zip(grid, plots, strict=True)):
-        labelled = across == 2 or index % 3 == 0
-        base.frame(
-            axes,
-            _span(plot.x),
-            _span(plot.y),
-            "" if plot.x.levels else plot.x.label,
-            plot.y.label if labelled else "",
-            36,
-        )
-        _ticks(axes, "x", plot.x)
-        _ticks(axes, "y", plot.y, labelled=labelled)
-        _draw_plot(axes, plot, lines, keys)
-        _draw_spots(axes, plot, spots, keys)
-    if len(labels) > 1:
-        base.legend(figure, {label: keys[label] for label in keys if label})
-    return figure
+def _label_at_ends(canvas: Canvas, frame: Frame, lines: Sequence[_Drawn]) -> list[str]:
+    """Beside the lines that reach the right edge, moved apart where they would touch. Returns their labels."""
+    ends = [(max(point for point in one.points if math.isfinite(sum(point))), one) for one in lines]
+    ends = sorted((pair for pair in ends if pair[0][0] > frame.right - 12), key=lambda pair: pair[0][1])
+    above = -math.inf
+    for index, ((_, y), one) in enumerate(ends):
+        above = min(max(y, above + LINE), frame.foot - (len(ends) - 1 - index) * LINE)
+        canvas.text(frame.right + 4, above, fit(one.label, WIDTH - frame.right - 5)[0], colour=one.pen.colour)
+    return [one.label for _, one in ends]
+
+
+def _crossing(line: _Drawn, y: float) -> float:
+    """Where a rising curve reaches a height."""
+    for (x0, y0), (x1, y1) in zip(line.points, line.points[1:], strict=False):
+        if min(y0, y1) <= y <= max(y0, y1) and y0 != y1:
+            return x0 + (x1 - x0) * (y - y0) / (y1 - y0)
+    return math.nan
+
+
+def _label_with_leaders(canvas: Canvas, frame: Frame, lines: Sequence[_Drawn]) -> list[str]:
+    """For curves that all end in one corner: each is pointed out at a height of its own."""
+    first = frame.top + 0.3 * (frame.foot - frame.top)
+    crossing = [one for one in lines if one.pen.colour != GREY and math.isfinite(_crossing(one, first))]
+    labelled = []
+    for index, one in enumerate(sorted(crossing, key=lambda one: -_crossing(one, first))):
+        y = first + index * (LINE + 5)
+        if math.isnan(start := _crossing(one, y)):
+            continue
+        x = max(at for other in crossing if math.isfinite(at := _crossing(other, first))) + 16
+        label = fit(one.label, WIDTH - x - 4)[0]
+        canvas.shape(rectangle(x - 1, y - 5, x + width_of(label) + 3, y + 5), WHITE)
+        canvas.line([(start, y), (x - 2, y)], Pen(one.pen.colour, 0.5))
+        canvas.markers([(start, y)], Marker(8, 1, one.pen.colour))
+        canvas.text(x + 1, y, label, colour=one.pen.colour)
+        labelled.append(one.label)
+    return labelled
+
+
+def draw(plots: Sequence[Plot], *, square: bool, with_leaders: bool = False) -> Canvas:
+    top, alone = 17 if any(plot.title for plot in plots) else 4, len(plots) == 1
+    side = {1: 166, 2: 150}.get(len(plots), 112) if square else 120
+    grid = frames.side_by_side(len(plots), top, side, side if square else None)
+    if alone:
+        grid = [Frame(130, top, 130 + side, top + side) if square else Frame(70, top, 385, top + side)]
+    canvas, keys = Canvas(), Keys()
+    drawn = [_draw_plot(canvas, frame, plot, plots, keys) for frame, plot in zip(grid, plots, strict=True)]
+    keys.pop("", None)
+    if len(keys) == 1 and not with_leaders:
+        return canvas
+    if alone and (with_leaders or not square):
+        for label in (_label_with_leaders if square else _label_at_ends)(canvas, grid[0], drawn[0]):
+            keys.pop(label, None)
+    if alone and square and len(keys) <= (3 if with_leaders else _MOST_KEYS_BESIDE):
+        frames.key_beside(canvas, grid[0], keys)
+    else:
+        frames.key_below(canvas, keys)
+    return canvas

@@ -3,17 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TypeVar
 
+from fourfold.report.drawing.canvas import Canvas
 from fourfold.report.wording import Wording
 
-if TYPE_CHECKING:
-    from fourfold.report.drawing.canvas import Canvas
-
 _Item = TypeVar("_Item")
-# What fits on a Letter page, under a heading and above a caption.
-MOST_ROWS, MOST_PANELS = 26, 6
+# What fits in a third of a page, so that no more than that is left empty before a figure.
+MOST_ROWS, MOST_PANELS = 13, 3
 
 
 @dataclass(eq=False)
@@ -23,17 +20,12 @@ class Figure:
     caption: str
     explanation: str
     alt: str
-    draw: Callable[[], "Canvas"]
+    draw: Callable[[], Canvas]
     number: int = 0
 
     @property
     def anchor(self) -> str:
         return f"figure-{self.number}"
-
-
-def later(module: str, *arguments: Any, **options: Any) -> Callable[[], "Canvas"]:
-    """A call to the `draw` of a module in `drawing`, so that Matplotlib is imported only then."""
-    return lambda: import_module(f"fourfold.report.drawing.{module}").draw(*arguments, **options)
 
 
 def in_parts(

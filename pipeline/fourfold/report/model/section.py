@@ -10,6 +10,7 @@ from fourfold.report.model.table import Table
 class Section:
     """Its `further` tables go to an appendix, and its `facts` to its template's question and assumptions.
 
+    Its `fourfolds` are the tests whose 2×2 tables it gives.
     The summary gives its `conclusions`; or only its `alerts`, if it has a list of those. The abstract gives the first
     conclusion of the sections with the lowest `abstract_rank`. A `plan` states the size that the study intended.
     It `gives_range` if its first alert spans all of its tests.
@@ -24,3 +25,4 @@ class Section:
     abstract_rank: int | None = None
     plan: str | None = None
     gives_range: bool = False
+    fourfolds: dict[str, Table] = field(default_factory=dict)

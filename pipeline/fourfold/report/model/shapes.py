@@ -1,4 +1,4 @@
-"""What sections hand to the drawing modules. It needs no Matplotlib, so tables can be built without it."""
+"""What sections hand to the drawing modules."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +24,29 @@ class ForestPanel:
     in_percent: bool = False
     null: float | None = None
     marks: Mapping[int, Sequence[float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class GoalMark:
+    """A floor is a goal to stay above."""
+
+    value: float
+    label: str
+    is_floor: bool
+
+
+@dataclass(frozen=True)
+class GoalRow:
+    """`result` and `interval` are the estimate and its limits as they are printed."""
+
+    label: str
+    estimate: float
+    limits: Sequence[float]
+    goals: Sequence[GoalMark]
+    is_share: bool
+    met: bool
+    result: str
+    interval: str
 
 
 @dataclass(frozen=True)
@@ -72,10 +95,9 @@ class Plot:
 
 @dataclass(frozen=True)
 class Distribution:
-    """`cutoffs` are in the marker's own values, or places among its levels."""
+    """`name` has the unit. `cutoffs` are in the marker's own values, or places among its levels."""
 
-    title: str
-    unit: str
+    name: str
     curve: Curve
     cutoffs: Sequence[float]
 

@@ -1,31 +1,15 @@
 """The one table model: a stub, columns under spanners, groups of rows, totals, and footnotes on cells."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from fourfold.report import formatting
-from fourfold.report.model import widths
+from fourfold.report.model.cell import NOTHING, Cell, Parts
+from fourfold.report.model.grid import Grid, lay_out, whole_cell_widths
 from fourfold.report.wording import Column, Head, Wording
 from fourfold.results.record import EXACT, Record
-
-
-@dataclass(frozen=True)
-class Cell:
-    """`numbers` are what a spreadsheet gets in place of the text; `percent` says that they are shares."""
-
-    text: str
-    note: str | None = None
-    numbers: Mapping[str, float | str | None] | None = None
-    percent: bool = False
-    style: str = ""
-
-    @property
-    def phrases(self) -> list[str]:
-        """The pieces of a figure that should each stay on one line."""
-        return re.split(r" (?=\(|through )", self.text)
 
 
 @dataclass(frozen=True)
@@ -37,12 +21,6 @@ class PValue:
 
 
 Entry = Cell | Record | PValue | str | int | None
-NOTHING = Cell("–")
-
-
-def share_cell(count: int, total: int) -> Cell:
-    share = count / total if total else None
-    return Cell(formatting.fraction(count, total), numbers={"n": count, "estimate": share}, percent=True)
 
 
 @dataclass(frozen=True)
@@ -59,9 +37,21 @@ class RowGroup:
     rows: list[Row] = field(default_factory=list)
 
 
+def _parts(record: Record) -> Parts | None:
+    if record.estimate is None:
+        return None
+    counts, point = formatting.counts(record), formatting.point(record)
+    if (interval := formatting.interval(record)) is None or record.confidence is None:
+        return Parts(counts, point)
+    return Parts(counts, point, interval, formatting.limits(record), (record.confidence, record.sides or 2))
+
+
 @dataclass(eq=False)
 class Table:
-    """The first column is the stub's. `confidence` is the level that goes without saying in its cells."""
+    """The first column is the stub's. `confidence` is the level that goes without saying in its cells.
+
+    It `has_counts` if its fractions follow from other columns, and so can be spared for want of room.
+    """
 
     caption: str
     columns: list[Column]
@@ -69,8 +59,8 @@ class Table:
     say: Wording
     confidence: float | None = None
     groups: list[RowGroup] = field(default_factory=lambda: [RowGroup(None)])
-    notes: list[str] = field(default_factory=list)
     has_intervals: bool = False
+    has_counts: bool = False
     number: int = 0
 
     @classmethod
@@ -87,17 +77,19 @@ class Table:
             " ".join(filter(None, notes)) or None,
             {part: getattr(record, part) for part in ("numerator", "denominator", "estimate", "lower", "upper")},
             percent=bool(formatting.unit(formatting.scale_of(record))),
+            parts=_parts(record),
+            statistic=record.statistic,
         )
 
     def _p_cell(self, record: Record, p: float | None) -> Cell:
         if p is None:
-            return Cell(NOTHING.text, record.note)
+            return Cell(NOTHING.text, record.note, statistic=record.statistic)
         note = None
         if EXACT.items() <= (record.at or {}).items():
             note = self.say("exact_test_note")
         elif formatting.scale_of(record) == "test":  # any other record's note stands beside its estimate
             note = record.note
-        return Cell(formatting.p_value(p), note, {"p": p})
+        return Cell(formatting.p_value(p), note, {"p": p}, statistic=record.statistic)
 
     def cell(self, entry: Entry) -> Cell:
         match entry:
@@ -114,14 +106,31 @@ class Table:
         return NOTHING
 
     def add(self, *entries: Entry, total: bool = False) -> None:
-        row = Row([self.cell(entry) for entry in entries], total)
-        for cell in row.cells:
-            if cell.note and cell.note not in self.notes:
-                self.notes.append(cell.note)
-        self.groups[-1].rows.append(row)
+        self.groups[-1].rows.append(Row([self.cell(entry) for entry in entries], total))
 
-    def start_group(self, label: str) -> None:
+    def start_group(self, label: str | None) -> None:
         self.groups.append(RowGroup(label))
+
+    def keep_to(self, is_shown: Callable[[str], bool]) -> None:
+        """Drops each column, and then each row, that gives statistics of which none is to be shown."""
+
+        def stays(cells: list[Cell]) -> bool:
+            statistics = [cell.statistic for cell in cells if cell.statistic]
+            return not statistics or any(map(is_shown, statistics))
+
+        rows = [row for group in self.groups for row in group.rows]
+        kept = [index for index in range(len(self.columns)) if stays([row.cells[index] for row in rows])]
+        self.columns = [self.columns[index] for index in kept]
+        for group in self.groups:
+            group.rows = [
+                Row([row.cells[index] for index in kept], row.total) for row in group.rows if stays(row.cells)
+            ]
+        self.groups = [group for group in self.groups if group.rows]
+
+    @property
+    def notes(self) -> list[str]:
+        cells = (cell for group in self.groups for row in group.rows for cell in row.cells)
+        return list(dict.fromkeys(cell.note for cell in cells if cell.note))
 
     @property
     def is_empty(self) -> bool:
@@ -154,20 +163,20 @@ class Table:
 
     @property
     def column_widths(self) -> list[float]:
-        """In percent, from what the columns hold."""
-        rows, wordy, needs = [row for group in self.groups for row in group.rows], self.wordy, []
-        for index, column in enumerate(self.columns):
-            cells = [row.cells[index] for row in rows]
-            if index in wordy:
-                needs.append(widths.of_words(column.label, [cell.text for cell in cells]))
-            else:
-                needs.append(widths.of_figures(column.label, [cell.phrases for cell in cells]))
-        return widths.shared_out(needs)
+        """In percent, for the macros of release 1.0, which set each cell whole."""
+        return whole_cell_widths(self)
+
+    @property
+    def grid(self) -> Grid:
+        return lay_out(self)
+
+    @property
+    def marks(self) -> dict[str, str]:
+        """Each note's letter: a to z, then aa, bb and so on."""
+        return {note: chr(ord("a") + index % 26) * (index // 26 + 1) for index, note in enumerate(self.notes)}
 
     def mark(self, note: str) -> str:
-        """The note's letter: a to z, then aa, bb and so on."""
-        rounds, letter = divmod(self.notes.index(note), 26)
-        return chr(ord("a") + letter) * (rounds + 1)
+        return self.marks[note]
 
     def legend_by(self, block: str) -> str:
         """The remarks, after the words of `block` on the intervals if there are any."""

@@ -1,53 +1,65 @@
-"""Column widths from content. They are counted in characters, of which a full line of a table holds about 100."""
+"""Column widths from content, in points."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-LINE = 100
-_PADDING = 3
+from fourfold.report.typeface import LINE_WIDTH, TABLE_SIZE, width_of
+
+# On both sides of a cell together, with a little to spare.
+PADDING = 8
 # Longer words are broken, and longer texts are expected to wrap.
-_LONGEST_WORD, _SHORT_TEXT, _LONGEST_TEXT = 18, 26, 90
+_LONGEST_WORD, _SHORT_TEXT, _LONGEST_TEXT = 80, 120, 400
+# Figures that stand further apart than this are hard to read across.
+_MOST_SPARE = 26
 
 
 class Need(NamedTuple):
-    """The widths at which words stay whole, at which figures stay on one line, and at which nothing wraps."""
+    """The widths at which words stay whole, at which short texts stay on one line, and at which nothing wraps."""
 
     least: float
     comfortable: float
     most: float
 
 
-def _longest(texts: Sequence[str]) -> int:
-    return max(map(len, texts), default=0)
+def width(text: str, *, bold: bool = False) -> float:
+    return width_of(text[:200], TABLE_SIZE, bold)
 
 
-def _need(header: str, least: float, comfortable: float, most: float) -> Need:
-    # Headers are bold, and so a sixth wider.
-    least = max(least, 1.17 * min(_longest(header.split(" ")), _LONGEST_WORD))
-    comfortable = max(comfortable, least, 0.6 * len(header))
-    return Need(least + _PADDING, comfortable + _PADDING, max(most, comfortable, 1.1 * len(header)) + _PADDING)
+def _longest_word(texts: Sequence[str], *, bold: bool = False) -> float:
+    return min(max((width(word, bold=bold) for text in texts for word in text.split(" ")), default=0), _LONGEST_WORD)
 
 
-def of_words(header: str, texts: Sequence[str]) -> Need:
-    word, text = _longest([word for one in texts for word in one.split(" ")]), _longest(texts)
-    return _need(header, min(word, _LONGEST_WORD), min(text, _SHORT_TEXT), min(text, _LONGEST_TEXT))
+def need_of(header: str, unbroken: float, texts: Sequence[str]) -> Need:
+    """`unbroken` is the width of the figures, and `texts` may wrap."""
+    whole, heading = max(map(width, texts), default=0), min(width(header, bold=True), _SHORT_TEXT + 40)
+    least = max(unbroken, _longest_word(texts), _longest_word([header], bold=True))
+    comfortable = max(least, min(whole, _SHORT_TEXT), 0.6 * heading)
+    return Need(least + PADDING, comfortable + PADDING, max(comfortable, min(whole, _LONGEST_TEXT), heading) + PADDING)
 
 
-def of_figures(header: str, cells: Sequence[Sequence[str]]) -> Need:
-    """Each cell is given as the phrases between which it may wrap."""
-    whole = _longest([" ".join(phrases) for phrases in cells])
-    return _need(header, _longest([phrase for phrases in cells for phrase in phrases]), whole, whole)
+def widened(needs: Sequence[Need], together: Need) -> list[Need]:
+    """Columns, with room for what runs across them."""
+    lacking = [
+        max(wanted - sum(level), 0) / len(needs)
+        for wanted, level in zip(together, zip(*needs, strict=True), strict=True)
+    ]
+    grown = ([own + more for own, more in zip(need, lacking, strict=True)] for need in needs)
+    return [Need(least, max(least, comfortable), max(least, comfortable, most)) for least, comfortable, most in grown]
 
 
-def shared_out(needs: Sequence[Need]) -> list[float]:
-    """In percent. All columns get their least width before any gets more, and then all a comfortable one."""
+def shared_out(needs: Sequence[Need], wordy: Sequence[bool]) -> list[float]:
+    """All columns get their least width before any gets more, and then all a comfortable one. Words get the rest."""
     levels = list(zip(*needs, strict=True))
     chosen = levels[0]
     for narrow, wide in pairwise(levels):
-        if sum(wide) <= LINE:
+        if sum(wide) <= LINE_WIDTH:
             chosen = wide
-        elif sum(narrow) < LINE:
-            part = (LINE - sum(narrow)) / (sum(wide) - sum(narrow))
+        elif sum(narrow) < LINE_WIDTH:
+            part = (LINE_WIDTH - sum(narrow)) / (sum(wide) - sum(narrow))
             chosen = tuple(low + part * (high - low) for low, high in zip(narrow, wide, strict=True))
-    return [round(100 * width / sum(chosen), 2) for width in chosen]
+    if (spare := LINE_WIDTH - sum(chosen)) < 0:
+        return [one * LINE_WIDTH / sum(chosen) for one in chosen]
+    each = min(spare / len(needs), max(_MOST_SPARE, 150 / len(needs)))
+    rest = (spare - each * len(needs)) / sum(wordy)
+    return [one + each + (rest if is_wordy else 0) for one, is_wordy in zip(chosen, wordy, strict=True)]

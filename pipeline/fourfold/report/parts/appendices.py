@@ -1,12 +1,14 @@
 """The tables of the appendices. `fourfold check` prints the same ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from fourfold.common.text import fold
 from fourfold.report.formatting import upper_first
-from fourfold.report.model.table import Cell, Table
+from fourfold.report.model.cell import Cell
+from fourfold.report.model.table import Table
+from fourfold.report.parts import accounting
 from fourfold.report.view import Study
-from fourfold.results.cohort_summary import DatasetSummary
-from fourfold.results.record import Accounting
+from fourfold.results.cohort_summary import ColumnReading, DatasetSummary
 
 _MOST_FILES = 24
 _MOST_LISTED = 1000
@@ -30,56 +32,44 @@ def files_table(study: Study) -> Table:
     table = _table(study, "files_table")
     for dataset in _by_dataset(study, table):
         for file in dataset.files[:_MOST_FILES]:
-            table.add(file.file, table.say("how_read", file=file), file.rows)
+            table.add(study.file_name(file.file), table.say("how_read", file=file), file.rows)
         if more := dataset.files[_MOST_FILES:]:
             table.add(*table.say.terms("more_files", count=len(more)).values(), sum(file.rows for file in more))
-        if repeat_rows := study.flow(dataset.name).repeat_rows:
-            rules = list(dict.fromkeys(one.rule for one in dataset.repeats if one.rule != "agree"))
-            table.add(*table.say.terms("repeat_rows", rules=rules).values(), repeat_rows)
+        if (flow := study.flow(dataset.name)).repeat_rows:
+            table.remarks.append(table.say("repeat_rows", flow=flow))
     return table
+
+
+def _values_seen(study: Study, table: Table, dataset: DatasetSummary, column: ColumnReading) -> str | None:
+    """A covariate belongs to the subject, however many rows the subject has."""
+    of_everyone = (one for one in dataset.baseline if one.among == "all" and column.role == "covariate")
+    for one in of_everyone:
+        if fold(study.spec.covariate(one.covariate).column or one.covariate) == fold(column.column):
+            return table.say("values_recorded", recorded=one.subjects - one.missing, subjects=one.subjects)
+    return table.say("values_seen", meanings=column.meanings) or None
 
 
 def columns_table(study: Study) -> Table:
-    table = _table(study, "columns_table")
+    repeated = any(flow.repeat_rows for flow in study.results.flow.datasets)
+    table = _table(study, "columns_table", has_repeats=repeated)
     for dataset in _by_dataset(study, table):
         for column in dataset.columns:
-            values = table.say("values_seen", meanings=column.meanings) or None
             role = f"{column.role}, {column.target}" if column.target else column.role
-            table.add(f"{column.column} ({role})", values, "; ".join(column.checks))
-    return table
-
-
-def _tests_by_analysis(study: Study, entries: Sequence[Accounting]) -> dict[str, list[str]]:
-    tests: dict[str, dict[str, None]] = {}
-    for entry in entries:
-        labels = [study.spec.test_label(name) for name in (entry.test, entry.versus) if name]
-        tests.setdefault(entry.analysis, {})[study.wording("appendices")("tests_counted", tests=labels)] = None
-    return {analysis: list(labels) for analysis, labels in tests.items()}
-
-
-def accounting_table(study: Study) -> Table:
-    """Analyses that kept the same subjects for the same reasons share a row."""
-    table = _table(study, "accounting_table")
-    for dataset in _by_dataset(study, table):
-        alike: dict[tuple[object, ...], list[Accounting]] = {}
-        for entry in study.results.flow.analyses:
-            if entry.dataset == dataset.name:
-                alike.setdefault((entry.read, *entry.left_out.items()), []).append(entry)
-        for first, *others in alike.values():
-            analyses = _tests_by_analysis(study, [first, *others])
-            words = table.say.terms("accounting_row", analyses=analyses, left_out=first.left_out)
-            table.add(words["analyses"], words["left_out"], first.read, first.analysed)
+            checks = table.say("checks_passed", checks=column.checks)
+            table.add(f"{column.column} ({role})", _values_seen(study, table, dataset, column), checks)
     return table
 
 
 def validation_tables(study: Study) -> list[Table]:
-    return [files_table(study), columns_table(study), accounting_table(study)]
+    return [files_table(study), columns_table(study), accounting.table(study)]
 
 
 def inputs_table(study: Study) -> Table:
     table, inputs, most = _table(study, "inputs_table"), study.results.provenance.inputs, 2 * _MOST_FILES
     for one in inputs[:most]:
-        table.add(f"{one.name} ({one.role})", Cell(f"{one.sha256[:32]} {one.sha256[32:]}", style="digest"))
+        table.add(
+            f"{study.file_name(one.name)} ({one.role})", Cell(f"{one.sha256[:32]} {one.sha256[32:]}", style="digest")
+        )
     if len(inputs) > most:
         table.add(*table.say.terms("more_files", count=len(inputs) - most).values())
     return table
@@ -100,7 +90,7 @@ def _listing_table(study: Study, listing: str) -> Table:
         by_finding: dict[str, list[str]] = {}
         for one in dataset.listed:
             if one.listing == listing:
-                by_finding.setdefault(one.detail, []).append(one.sample)
+                by_finding.setdefault(study.reworded(one.detail), []).append(one.sample)
         for finding, samples in by_finding.items():
             _add_samples(table, finding, samples)
         if not by_finding:

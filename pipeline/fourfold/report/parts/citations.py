@@ -85,7 +85,8 @@ WORKS = _SHARED | {key: work for kind in KINDS.values() for key, work in kind.wo
 
 
 class Bibliography:
-    def __init__(self) -> None:
+    def __init__(self, *, is_printed: bool = True) -> None:
+        self.is_printed = is_printed
         self._cited: list[str] = []
 
     def knows(self, key: str) -> bool:

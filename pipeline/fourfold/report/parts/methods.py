@@ -17,6 +17,8 @@ def cited(text: str, bibliography: Bibliography) -> Markup:
     def link(match: re.Match[str]) -> str:
         if not bibliography.knows(match[1]):
             return match[0]
+        if not bibliography.is_printed:
+            return ""
         number = bibliography.number(match[1])
         return f'\xa0<a href="#reference-{number}">[{number}]</a>'
 
@@ -30,7 +32,7 @@ def guidance(study: Study, bibliography: Bibliography) -> Markup:
 def _statistics_by_method(view: View[Any]) -> dict[str, list[str]]:
     used: dict[str, dict[str, None]] = {}
     for record in view.records:
-        for method in record.methods:
+        for method in record.methods if view.shows(record.statistic) else ():
             named_for = view.kind.methods_named_for.get(method)
             if named_for is None or record.statistic in map(view.named, named_for):
                 used.setdefault(method, {})[record.statistic] = None

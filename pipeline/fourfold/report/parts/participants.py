@@ -1,18 +1,20 @@
 """Who was studied: the flow diagram, the baseline table and the cross-table."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 from fourfold.report import formatting
-from fourfold.report.model.figure import Figure, later
+from fourfold.report.drawing import flow as flow_drawing
+from fourfold.report.model.cell import BLANK, NOTHING, Cell, share_cell
+from fourfold.report.model.figure import Figure
 from fourfold.report.model.shapes import Branch, Stage
-from fourfold.report.model.table import NOTHING, Cell, Table, share_cell
-from fourfold.report.parts import references
+from fourfold.report.model.table import Table
+from fourfold.report.parts import accounting, references
 from fourfold.report.view import Study
 from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow, DatasetSummary
 
 Line = tuple[str, int]
-_MOST_REASONS = 6
+_MOST_REASONS, _MOST_CROSS_TABLES = 6, 4
 # The branches of the flow diagram, and the results in each.
 _BRANCHES = {
     "index_positive": ["positive"],
@@ -58,10 +60,11 @@ def flow_layout(study: Study, flow: CohortFlow, test: str) -> tuple[list[Stage],
     """Every number is a sum over the one cross-table, so the boxes add up."""
     words, table, stages, branches = _words(study), flow.cross_tables[test], [], []
     untested = sum(table.get("missing", {}).values())
-    if excluded := _excluded(words, Counter(flow.screened_out) + Counter(flow.excluded)):
+    if excluded := _excluded(words, accounting.exclusions(flow)):
         stages.append(Stage((words["candidates"], flow.eligible + excluded[0][1]), excluded))
     stages.append(Stage((words["eligible"], flow.eligible), _if_any((words["untested"], untested))))
-    stages.append(Stage((words["tested"], flow.eligible - untested)))
+    if untested:
+        stages.append(Stage((words["tested"], flow.eligible - untested)))
     for branch, results in _BRANCHES.items():
         if rows := {result: table[result] for result in results if result in table}:
             branches.append(_branch(words, words[branch], rows))
@@ -78,24 +81,33 @@ def flow_figures(study: Study, dataset: str) -> list[Figure]:
         stages, branches = flow_layout(study.of_reference(flow.against), flow, test)
         lines = [line for stage in stages for line in (stage.line, *stage.leaving[:1])]
         lines += [branch.top[0] for branch in branches]
-        caption = say("flow_caption", test=study.spec.test_label(test) + study.against(test, flow.against), flow=flow)
-        figures.append(Figure(caption, "", say("flow_alt", lines=lines), later("flow", stages, branches)))
+        name = study.test_in_text(test) + study.against(test, flow.against)
+        others = [pair for pair in possible if pair not in (asked_for or possible[:1])]
+        is_shared = all(flow_layout(study, *pair)[0] == stages for pair in others)
+        explanation = say("flow_explanation", others=len(others), is_shared=is_shared)
+        draw = partial(flow_drawing.draw, stages, branches)
+        figures.append(
+            Figure(say("flow_caption", test=name, flow=flow), explanation, say("flow_alt", lines=lines), draw)
+        )
     return figures
 
 
-def flow_sentence(study: Study, flow: CohortFlow) -> str:
+def flow_sentence(study: Study, flow: CohortFlow, *, with_reasons: bool = False) -> str:
     positive, negative = ((flow.reference or {}).get(side, 0) for side in ("positive", "negative"))
     parts = study.flows_by_reference(flow.dataset)
     if len({(part.read, part.eligible) for part in parts}) > 1:
         read, eligible = ([getattr(part, count) for part in parts] for count in ("read", "eligible"))
         return study.wording("participants")("uneven_subjects", flow=flow, read=read, eligible=eligible)
-    own = study.of_reference(flow.against) if flow.reference is not None else study
+    own, reasons = (
+        study.of_reference(flow.against) if flow.reference is not None else study,
+        accounting.exclusions(flow),
+    )
     return own.wording("participants")(
         "subjects",
         flow=flow,
         targets=len({part.target for part in parts if part.target}),
-        screened_out=sum(flow.screened_out.values()),
-        excluded=flow.read - flow.eligible,
+        excluded=sum(reasons.values()),
+        reasons=reasons if with_reasons else {},
         positive=positive,
         negative=negative,
         neither=flow.eligible - positive - negative,
@@ -114,19 +126,35 @@ def _quartile_cell(table: Table, one: Characteristic, columns: Sequence[Characte
 
 
 def _add_characteristic(table: Table, study: Study, columns: Sequence[Characteristic]) -> None:
+    """One that only the subjects on one side of the reference have is given for them alone."""
     words, name = _words(study), columns[0].covariate
     covariate = study.spec.covariate(name)
-    if name == INTERVAL:
-        table.start_group(words["interval"])
-    else:
-        table.start_group(formatting.with_its_unit(study.spec.covariate_label(name), covariate.unit))
-    if any(one.quartiles for one in columns):
-        stub = words["dates" if covariate.type == "date" else "quartiles"]
-        table.add(stub, *(_quartile_cell(table, one, columns) for one in columns))
+    label = (
+        words["interval"]
+        if name == INTERVAL
+        else formatting.with_its_unit(study.spec.covariate_label(name), covariate.unit)
+    )
+    having = [one for one in columns if one.among != "all" and one.missing < one.subjects]
+    lacking = [one for one in columns if one.among != "all" and one.missing == one.subjects > 0]
+    is_one_sided = len(having) == len(lacking) == 1
+    shown = having if is_one_sided else columns
+    if is_one_sided:
+        table.remarks.append(table.say("one_sided_remark", label=label, among=having[0].among))
+
+    def add(stub: str, cells: Sequence[Cell]) -> None:
+        own = {one.among: cell for one, cell in zip(shown, cells, strict=True)}
+        table.add(stub, *(own.get(one.among, BLANK) for one in columns))
+
+    table.start_group(label)
+    if any(one.quartiles for one in shown):
+        add(
+            words["dates" if covariate.type == "date" else "quartiles"],
+            [_quartile_cell(table, one, shown) for one in shown],
+        )
     for level in columns[0].levels or ():
-        table.add(level, *(share_cell((one.levels or {})[level], one.subjects) for one in columns))
-    if any(one.missing for one in columns):
-        table.add(words["no_value"], *(share_cell(one.missing, one.subjects) for one in columns))
+        add(level, [share_cell((one.levels or {})[level], one.subjects) for one in shown])
+    if any(one.missing for one in shown):
+        add(words["no_value"], [share_cell(one.missing, one.subjects) for one in shown])
 
 
 def baseline_table(study: Study, dataset: DatasetSummary) -> Table:
@@ -141,28 +169,52 @@ def baseline_table(study: Study, dataset: DatasetSummary) -> Table:
     return table
 
 
-def result_tables(study: Study, dataset: DatasetSummary) -> list[Table]:
+def _is_plain(rows: Mapping[str, Mapping[str, int]]) -> bool:
+    """Whether its 2×2 table says all that there is to say."""
+    return {*rows, *(reference for row in rows.values() for reference in row)} <= {"positive", "negative"}
+
+
+def _is_all_measured(flow: CohortFlow, test: str) -> bool:
+    """Then its table would only repeat the count of subjects."""
+    return set(flow.cross_tables[test]) == {"measured"}
+
+
+def result_tables(
+    study: Study, dataset: DatasetSummary, with_fourfolds: Collection[tuple[str, str | None]]
+) -> list[Table]:
+    """`with_fourfolds` holds each test and reference whose 2×2 table, of all subjects, an analysis gives."""
     flows = study.flows_by_reference(dataset.name)
     if len(of_targets := [flow for flow in flows if flow.target]) < 2:
         of_targets = []
     tables = [references.targets_table(study, of_targets)] if of_targets else []
-    tables += [cross_table(study.of_reference(flow.against), flow) for flow in flows if flow not in of_targets]
+    for flow in (flow for flow in flows if flow not in of_targets):
+        tests = [
+            test
+            for test, rows in flow.cross_tables.items()
+            if (test, flow.against) not in with_fourfolds or not _is_plain(rows)
+        ]
+        tests = [test for test in tests if not _is_all_measured(flow, test)]
+        for some in [[test] for test in tests] if len(tests) <= _MOST_CROSS_TABLES else [tests]:
+            tables.append(_cross_table(study.of_reference(flow.against), flow, some))
     return [*tables, references.co_detections_table(study, dataset)]
 
 
-def cross_table(study: Study, flow: CohortFlow) -> Table:
+def _cross_table(study: Study, flow: CohortFlow, tests: Sequence[str]) -> Table:
     say, words = study.wording("participants"), _words(study)
     sides = [study.spec.known_result] if study.spec.known_result else ["positive", "negative"]
     references = [] if flow.reference is None else list(dict.fromkeys([*sides, *flow.reference]))
-    table = Table.headed(say.head("cross_table", dataset=flow.dataset, references=references), say)
-    for test, rows in flow.cross_tables.items():
-        table.start_group(study.spec.test_label(test))
+    table = Table.headed(say.head("cross_table", dataset=flow.dataset, references=references, tests=tests), say)
+    for test in tests:
+        rows = flow.cross_tables[test]
+        if len(tests) > 1:
+            table.start_group(study.spec.test_label(test))
         results = list(rows)
         if "positive" in rows or "negative" in rows:
             results = list(dict.fromkeys(["positive", "negative", *rows]))
         for result in results:
             row = rows.get(result, {})
             table.add(words[result], *(row.get(name, 0) for name in references), sum(row.values()))
-    totals = [(flow.reference or {}).get(name, 0) for name in references]
-    table.add(words["everyone"], *totals, flow.eligible, total=True)
+        if len(results) > 1:
+            totals = [(flow.reference or {}).get(name, 0) for name in references]
+            table.add(words["everyone"], *totals, flow.eligible, total=True)
     return table

@@ -22,7 +22,7 @@ def repeats(study: Study, dataset: DatasetSummary) -> list[tuple[list[str], Sett
     alike: dict[SettledRepeats, list[str]] = {}
     for one in (one for one in dataset.repeats if one.repeated):
         if one.test:
-            name = study.spec.test_label(one.test)
+            name = study.test_in_text(one.test)
         elif one.reference in study.spec.targets:
             name = study.wording("common")("reference_of_target", target=study.spec.test_label(str(one.reference)))
         else:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from fourfold.report import formatting
 from fourfold.report.view import Study
 from fourfold.results.cohort_summary import INTERVAL, Characteristic, CohortFlow
 from fourfold.spec.measures import ChosenCutoff, Measure
@@ -50,7 +51,7 @@ def _rule(study: Study, name: str, measure: Measure, subject: str) -> str:
         "positivity_rule",
         test=subject,
         measure=measure,
-        parts=[study.spec.test_label(part) for part in measure.of],
+        parts=[study.test_in_text(part) for part in measure.of],
         cutoff=study.cutoff_of(name, measure),
         chosen=chosen,
     )
@@ -61,7 +62,7 @@ def _alike(study: Study, measures: Mapping[Name, Measure]) -> list[tuple[list[Na
     groups: dict[object, tuple[list[Name], Measure]] = {}
     for name, measure in measures.items():
         together = name in study.spec.targets and not isinstance(measure.cutoff, ChosenCutoff)
-        reading = measure.model_dump_json(exclude={"column", "label", "description", "reference"})
+        reading = measure.model_dump_json(exclude={"column", "label", "in_text", "description", "reference"})
         groups.setdefault((together, reading if together else name), ([], measure))[0].append(name)
     return list(groups.values())
 
@@ -108,11 +109,6 @@ def _series(study: Study) -> Generated:
     return _say(study, "series", stated=stated, unstated=[dataset for dataset in sampling if dataset not in stated])
 
 
-def _eligibility(study: Study) -> Generated:
-    rules = [rule for dataset in study.results.datasets for rule in study.spec.datasets[dataset.name].exclude]
-    return _say(study, "eligibility", reasons=list(dict.fromkeys(rule.reason for rule in rules)))
-
-
 def _of_everyone(study: Study, wanted: Callable[[Characteristic], bool]) -> list[tuple[str, Characteristic]]:
     """The characteristics of all eligible subjects that have quartiles, each with its dataset."""
     found = ((dataset.name, one) for dataset in study.results.datasets for one in dataset.baseline)
@@ -148,7 +144,7 @@ def _variability(study: Study) -> Generated:
             analysis.grouped_by if analysis.corrects_verification else (*analysis.grouped_by, *analysis.adjusts_for)
         )
         for name in examined:
-            by_plan.setdefault(analysis.prespecified, {})[study.spec.covariate_label(name)] = None
+            by_plan.setdefault(analysis.prespecified, {})[study.covariate_in_text(name)] = None
     return _say(study, "variability", by_plan=by_plan)
 
 
@@ -158,9 +154,19 @@ def _sample_size(study: Study) -> Generated:
     return _say(study, "intended_size", plans=plans, achieved=achieved)
 
 
-def _by_covariate(study: Study, key: str) -> Generated:
+def _distribution(study: Study, dataset: str, one: Characteristic) -> str:
+    numbers = [value for value in (one.quartiles or ())[1:4] if not isinstance(value, str)]
+    quartiles = [formatting.to_places(value, formatting.places_for(numbers)) for value in numbers]
+    levels = {level: formatting.fraction(count, one.subjects) for level, count in (one.levels or {}).items() if count}
+    return study.wording("study")("distribution", dataset=dataset, one=one, quartiles=quartiles, levels=levels)
+
+
+def _by_covariate(study: Study, key: str, among: str) -> Generated:
     passage = study.spec.narrative.passages().get(key)
-    return _say(study, "by_covariate", covariate=passage.covariate if passage else None)
+    wanted = passage.covariate if passage else None, among
+    found = ((dataset.name, one) for dataset in study.results.datasets for one in dataset.baseline)
+    sentences = [_distribution(study, dataset, one) for dataset, one in found if (one.covariate, one.among) == wanted]
+    return _say(study, "by_covariate", sentences=sentences)
 
 
 def generated(study: Study) -> dict[str, Generated]:
@@ -169,8 +175,6 @@ def generated(study: Study) -> dict[str, Generated]:
         return {}
     dates = _of_everyone(study, lambda one: isinstance((one.quartiles or ())[0], str))
     texts = {
-        "objectives": _say(study, "objectives"),
-        "eligibility": _eligibility(study),
         "setting": _say(study, "setting", dates=dates),
         "series": _series(study),
         "index_cutoffs": _test_rules(study),
@@ -178,8 +182,8 @@ def generated(study: Study) -> dict[str, Generated]:
         "missing": _missing(study),
         "variability": _variability(study),
         "sample_size": _sample_size(study),
-        "severity": _by_covariate(study, "severity"),
-        "alternative_diagnoses": _by_covariate(study, "alternative_diagnoses"),
+        "severity": _by_covariate(study, "severity", "positive"),
+        "alternative_diagnoses": _by_covariate(study, "alternative_diagnoses", "negative"),
         "interval": _say(study, "interval", intervals=_of_everyone(study, lambda one: one.covariate == INTERVAL)),
     }
     if study.spec.all_references:

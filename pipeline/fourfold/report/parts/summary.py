@@ -1,45 +1,20 @@
-"""The one page that a director reads, and the terminal's lines. Each part has a fixed share of the page."""
+"""The one page that a director reads. Heights are in points, and err on the side of more."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from fourfold.report import formatting
+from fourfold.report.drawing.goals import ROW
+from fourfold.report.model.figure import Figure
 from fourfold.report.model.table import Table
-from fourfold.report.parts import participants, verdicts
-from fourfold.report.view import PAIR, Study
-from fourfold.results.record import Caution, Record
-from fourfold.spec.analysis import agreement_name
+from fourfold.report.parts import cautions, goals, headlines, participants, verdicts
+from fourfold.report.typeface import LINE_WIDTH, SMALL_SIZE, TABLE_SIZE, TEXT_SIZE, count_lines
+from fourfold.report.view import Study
 
-# The page holds about this many lines below its heading and verdict, at this many characters.
-_LINES, _CHARACTERS = 41, 100
-_LINES_FOR_CRITERIA, _LINES_KEPT_FOR_CAUTIONS = 20, 7
-_MOST_CRITERIA, _MOST_ESTIMATES, _MOST_FINDINGS_EACH = 14, 12, 3
-# The cautions that bear most on a decision come first; any others follow in their own order.
-_GRAVEST = (
-    "unconfirmed",
-    "suspect-code",
-    "mixed-dates",
-    "rule-unused",
-    "auc-below-half",
-    "worse-than-chance",
-    "cutoff-outside",
-    "partial-verification",
-    "shared-subjects",
-    "prevalence-clipped",
-    "unmatched",
-    "repeats-disagree",
-    "no-value",
-    "few-clusters",
-    "case-control",
-    "many-missing",
-    "many-indeterminate",
-    "cutoff-from-data",
-    "cutoff-not-prespecified",
-    "small-group",
-    "low-coverage",
-)
-# A record with one of these in its `at` stands beside the main one.
-_ALTERNATIVES = {"indeterminate_as", "correction", "method"}
+# What the page holds below its heading.
+_ROOM = {"A4": 646, "letter": 596}
+_VERDICT, _SUBHEADING, _AROUND_A_TABLE, _AROUND_A_FIGURE = 36, 22, 13, 40
+_MOST_FOR_CRITERIA, _KEPT_FOR_CAUTIONS, _KEPT_FOR_FINDINGS = 250, 115, 55
+_MOST_CRITERIA, _MOST_FINDINGS, _MOST_FINDINGS_EACH = 14, 3, 3
 
 
 @dataclass(frozen=True)
@@ -49,132 +24,102 @@ class Summary:
     criteria: Table
     criteria_are_whole: bool
     estimates: Table
+    goals: Figure | None
     findings: list[str]
     cautions: list[str]
     more_cautions: int
 
 
-def headline_records(study: Study) -> list[Record]:
-    """Where the spec corrects a figure for partial verification, the corrected one stands in its place."""
-    found: dict[int, Record] = {}
-    for view in study.views:
-        names = [view.named(name) for name in view.kind.headline]
-        for record in view.records:
-            if record.group or record.statistic not in names or _ALTERNATIVES & set(record.at or {}):
-                continue
-            shown = study.corrected(record)
-            found[id(shown)] = shown
-    return list(found.values())
+def _height(text: str, size: float = TEXT_SIZE, indent: float = 0) -> float:
+    return count_lines(text, LINE_WIDTH - indent, size) * size * (1.32 if size == TEXT_SIZE else 1.2) + 3
 
 
-def _caution_text(study: Study, caution: Caution) -> str:
-    """With the dataset or else the analysis that it is about, where the study has several."""
-    if caution.dataset:
-        if len(study.results.datasets) > 1:
-            return f"{formatting.upper_first(study.spec.dataset_label(caution.dataset))}: {caution.message}"
-    elif caution.analysis and len(study.views) > 1 and caution.code != "cutoff-from-data":
-        return f"{study.view_of(caution.analysis).title}: {caution.message}"
-    return caution.message
-
-
-def cautions(study: Study) -> list[str]:
-    def gravity(caution: Caution) -> int:
-        return _GRAVEST.index(caution.code) if caution.code in _GRAVEST else len(_GRAVEST)
-
-    return list(dict.fromkeys(_caution_text(study, one) for one in sorted(study.results.warnings, key=gravity)))
-
-
-def _rows_of_estimates(study: Study) -> dict[tuple[str, str], dict[str, Record]]:
-    """For each test and set of subjects, each statistic from the first analysis that gives it."""
-    rows: dict[tuple[str, str], dict[str, Record]] = {}
-    for record in headline_records(study):
-        if record.test and study.view_of(record.analysis).kind.in_summary_table:
-            if record.is_corrected:
-                notes = [study.wording("summary")("corrected_note"), record.note]
-                record = replace(record, note=" ".join(filter(None, notes)))
-            subjects = study.against(record.test, record.reference) + study.in_dataset(record.dataset)
-            subjects += study.in_subset(record.analysis)
-            rows.setdefault((str(record.test), subjects), {}).setdefault(record.statistic, record)
-    return rows
-
-
-def _estimates(study: Study, rows: dict[tuple[str, str], dict[str, Record]], most: int) -> Table:
-    say = study.wording("summary")
-    given = {statistic for records in rows.values() for statistic in records}
-    usual = [*PAIR, *map(agreement_name, PAIR), "auc"]
-    columns = [name for name in usual if name in given] + sorted(given.difference(usual))
-    head = say.head("estimates_table", statistics=columns, left_out=max(len(rows) - most, 0))
-    table = Table.headed(head, say, study.spec.statistics.confidence)
-    for (test, subjects), records in list(rows.items())[:most]:
-        table.add(study.spec.test_label(test) + subjects, *map(records.get, columns))
-    return table
-
-
-def _lines(text: str, share: float = 1) -> int:
-    return int(len(text) // (_CHARACTERS * share)) + 1
-
-
-def _table_lines(table: Table) -> float:
+def _table_height(table: Table) -> float:
     if table.is_empty:
         return 0
-    lines, widths = 4.0, table.column_widths
-    for row in table.rows:
-        height = max(_lines(cell.text, width / 100) for cell, width in zip(row.cells, widths, strict=False))
-        lines += 0.85 * height + 0.3
-    return lines + sum(0.8 * _lines(note, 1.2) for note in (table.legend, *table.notes))
+    grid = table.grid
+    notes = sum(_height(note, SMALL_SIZE) for note in (grid.legend, " a ".join(table.notes)) if note)
+    return _AROUND_A_TABLE + _height(table.caption, TABLE_SIZE, 40) + grid.height + notes
 
 
 def _longest_that_fits(with_rows: Callable[[int], Table], most: int, fewest: int, room: float) -> Table:
     for rows in range(most, fewest, -1):
-        if _table_lines(table := with_rows(rows)) <= room:
+        if _table_height(table := with_rows(rows)) <= room:
             return table
     return with_rows(fewest)
 
 
 def _as_many_as_fit(texts: Sequence[str], room: float) -> tuple[list[str], float]:
     """The first texts that fit under a heading, and the room that they take."""
-    taken, used = list[str](), 2.0
+    taken, used = list[str](), float(_SUBHEADING)
     for text in texts:
-        if used + _lines(text) + 0.2 <= room:
+        if used + _height(text, indent=16) <= room:
             taken.append(text)
-            used += _lines(text) + 0.2
+            used += _height(text, indent=16)
     return taken, used if taken else 0
 
 
-def _findings(study: Study, room: float) -> tuple[list[str], float]:
-    """Each analysis gets its first sentence before any gets a second."""
+def offered_findings(study: Study) -> list[list[str]]:
+    """For each analysis, what it has to add to the table of main results."""
     offers = []
     for view in study.views:
         sentences = view.section.conclusions if view.section.alerts is None else view.section.alerts
         offers.append([view.on_its_own(sentence) for sentence in sentences])
-    ranked = [texts[rank] for rank in range(_MOST_FINDINGS_EACH) for texts in offers if rank < len(texts)]
-    chosen, used = _as_many_as_fit(ranked, room)
+    return offers
+
+
+def _findings(study: Study, room: float, most: int | None) -> tuple[list[str], float]:
+    """Each analysis gets its first sentence before any gets a second."""
+    offers = offered_findings(study)
+    ranks = range(1 if study.spec.report.layout == "dossier" else _MOST_FINDINGS_EACH)
+    ranked = dict.fromkeys(texts[rank] for rank in ranks for texts in offers if rank < len(texts))
+    chosen, used = _as_many_as_fit(list(ranked)[:most], room)
     return list(dict.fromkeys(text for texts in offers for text in texts if text in chosen)), used
 
 
-def build(study: Study) -> Summary:
-    subjects = [participants.flow_sentence(study, flow) for flow in study.results.flow.datasets[:3]]
-    warnings, room = cautions(study), float(_LINES - _lines(" ".join(subjects)))
-    reserved = _as_many_as_fit(warnings, _LINES_KEPT_FOR_CAUTIONS)[1]
-    criteria = _longest_that_fits(
-        lambda most: verdicts.brief_table(study, most), _MOST_CRITERIA, 1, _LINES_FOR_CRITERIA
-    )
-    room -= _table_lines(criteria)
-    rows = _rows_of_estimates(study)
-    if len(study.spec.targets) > _MOST_ESTIMATES:
+def _estimates(study: Study, room: float) -> Table:
+    rows = headlines.gather(study)
+    if len(study.spec.targets) > headlines.MOST_ROWS:
         # The first few targets would say less than the range of all, which is among the findings.
         ranged = {test for view in study.views if view.section.gives_range for test in view.tests}
-        rows = {key: records for key, records in rows.items() if key[0] not in ranged}
-    estimates = _longest_that_fits(lambda most: _estimates(study, rows, most), _MOST_ESTIMATES, 0, room - reserved)
-    room -= _table_lines(estimates)
-    findings, used = _findings(study, room - reserved)
-    shown = _as_many_as_fit(warnings, room - used)[0]
+        rows = [row for row in rows if row.test not in ranged]
+    most = min(len(rows), headlines.MOST_ROWS)
+    return _longest_that_fits(lambda most: headlines.table(study, rows, most), most, 0, room)
+
+
+def _subjects(study: Study) -> list[str]:
+    """Replicates are counted with their own analyses, unless they are all that there is."""
+    flows = study.results.flow.datasets
+    of_subjects = [flow for flow in flows if not study.spec.holds_replicates(flow.dataset)]
+    return [participants.flow_sentence(study, flow) for flow in (of_subjects or flows)[:3]]
+
+
+def build(study: Study) -> Summary:
+    """The criteria get their room first, then the first cautions, the main results, the picture and the findings."""
+    report, subjects, warnings = study.spec.report, _subjects(study), cautions.texts(study)
+    room = _ROOM[report.paper] - _VERDICT * bool(study.results.verdict) - _height(" ".join(subjects), indent=60) - 4
+    first_cautions, for_cautions = _as_many_as_fit(warnings, _KEPT_FOR_CAUTIONS)
+    pointer = (_height("") + _SUBHEADING * (not first_cautions)) * (len(first_cautions) < len(warnings))
+    most = min(len(study.spec.criteria), _MOST_CRITERIA)
+    criteria = _longest_that_fits(lambda most: verdicts.brief_table(study, most), most, 1, _MOST_FOR_CRITERIA)
+    room -= for_cautions + pointer + _table_height(criteria)
+    estimates = _estimates(study, room)
+    room -= _table_height(estimates)
+    is_dossier = report.layout == "dossier"
+    most_findings = None if is_dossier or estimates.is_empty else _MOST_FINDINGS
+    for_findings = _findings(study, room if is_dossier or estimates.is_empty else _KEPT_FOR_FINDINGS, most_findings)[1]
+    drawn = min(int((room - for_findings - _AROUND_A_FIGURE) // ROW), goals.MOST_ROWS, len(goals.rows(study)))
+    figure = goals.figure(study, drawn)
+    room -= _AROUND_A_FIGURE + drawn * ROW if figure else 0
+    findings, used = _findings(study, room, most_findings)
+    shown = _as_many_as_fit(warnings, room - used + for_cautions)[0] if report.holds("summary") else []
     return Summary(
         verdict=verdicts.sentence(study),
         subjects=subjects,
         criteria=criteria,
-        criteria_are_whole=len(criteria.rows) == len(study.results.criteria),
+        criteria_are_whole=report.holds("summary") and len(criteria.rows) == len(study.results.criteria),
         estimates=estimates,
+        goals=figure,
         findings=findings,
         cautions=shown,
         more_cautions=len(warnings) - len(shown),

@@ -1,21 +1,25 @@
 """Acceptance criteria: their goals, results and verdicts, as tables and as a sentence."""
 
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, groupby
+from itertools import groupby
 
 from fourfold.kinds.kind import Scale
 from fourfold.report import formatting
-from fourfold.report.model.table import NOTHING, Cell, Table
+from fourfold.report.model.cell import NOTHING, Cell
+from fourfold.report.model.table import Table
 from fourfold.report.view import Study
 from fourfold.report.wording import Wording
-from fourfold.results.criteria import Outcome, by_test
+from fourfold.results.criteria import Outcome
 from fourfold.results.criteria import worst as least_favourable
 from fourfold.results.record import Record
 from fourfold.spec.study import AcceptanceCriterion
 
-_SIDE_BY_SIDE = 2
+
+def criterion_of(study: Study, outcome: Outcome) -> AcceptanceCriterion:
+    return study.spec.criteria[outcome.criterion - 1]
 
 
 def scale_of(outcome: Outcome) -> Scale:
@@ -50,33 +54,45 @@ def result(outcome: Outcome) -> str:
     return formatting.number(value, scale_of(outcome), same_side) + formatting.unit(scale_of(outcome))
 
 
+def _margin(outcome: Outcome) -> Cell:
+    """How far the result is on the right side of its goal."""
+    if outcome.value is None or math.isinf(outcome.value) or outcome.check.startswith("p_"):
+        return NOTHING
+    margin = (outcome.value - outcome.goal) * (1 if outcome.relation in ("at_least", "above") else -1)
+    is_share = bool(formatting.unit(scale_of(outcome)))
+    places = len(result(outcome).partition(".")[2])
+    text = formatting.with_unit(margin, "points") if is_share else formatting.to_places(margin, places)
+    return Cell(("+" if margin > 0 else "") + text, numbers={"estimate": margin}, percent=is_share)
+
+
 def by_criterion(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
     return [list(group) for _, group in groupby(outcomes, key=lambda outcome: outcome.criterion)]
 
 
-def _all_met(outcomes: Sequence[Outcome]) -> bool:
+def all_met(outcomes: Sequence[Outcome]) -> bool:
     return all(outcome.met for outcome in outcomes)
 
 
 def sentence(study: Study) -> str:
     criteria = by_criterion(study.results.criteria)
-    missed = sum(not _all_met(outcomes) for outcomes in criteria)
+    missed = sum(not all_met(outcomes) for outcomes in criteria)
     return study.wording("criteria")("verdict", total=len(criteria), missed=missed)
 
 
 def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outcome] = ()) -> None:
     """With `subgroups`, the row stands for them too."""
     name = outcome.label or subject(study, outcome.record)
-    if outcome.label and study.spec.criteria[outcome.criterion - 1].each_item:
+    if outcome.label and criterion_of(study, outcome).each_item:
         name += f", {study.spec.test_label(str(outcome.record.test))}, {(outcome.record.at or {})['item']}"
     if outcome.label and outcome.record.group:
         name += f", {study.group_label(outcome.record.group)}"
-    met = _all_met([outcome, *subgroups])
+    met = all_met([outcome, *subgroups])
     words = table.say.terms("row", name=name, result=result(outcome), met=met, subgroups=subgroups)
     table.add(
         words["criterion"],
         goal(table.say, outcome),
-        _result_cell(outcome, words["result"]),
+        result_cell(outcome, words["result"]),
+        _margin(outcome),
         Cell(words["verdict"], outcome.caution, style="met" if met else "missed"),
     )
 
@@ -87,7 +103,7 @@ def full_table(study: Study) -> Table:
         say.head("criteria_table", in_full=True, has_items=any(one.each_item for one in study.spec.criteria)), say
     )
     for outcome in study.results.criteria:
-        criterion = study.spec.criteria[outcome.criterion - 1]
+        criterion = criterion_of(study, outcome)
         # The items' own tables give their results, so only those that miss are listed here.
         is_given_elsewhere = outcome.met if criterion.each_item else criterion.each_test
         if not is_given_elsewhere:
@@ -95,72 +111,38 @@ def full_table(study: Study) -> Table:
     return table
 
 
-def _is_for_each_test(study: Study, outcome: Outcome) -> bool:
-    criterion = study.spec.criteria[outcome.criterion - 1]
-    return criterion.each_test and not criterion.each_item
-
-
-def _name_for_each_test(say: Wording, outcome: Outcome, criterion: AcceptanceCriterion) -> str:
+def name_for_each_test(say: Wording, outcome: Outcome, criterion: AcceptanceCriterion) -> str:
     at = {name: value for name, value in (outcome.record.at or {}).items() if name != "item" or not criterion.each_item}
     return outcome.label or say("each_test", record=replace(outcome.record, at=at), of_one_test=not criterion.each_test)
 
 
-def _are_targets(study: Study, outcomes: Sequence[Outcome]) -> bool:
+def are_of_targets(study: Study, outcomes: Sequence[Outcome]) -> bool:
     return all(one.record.test in study.spec.targets for one in outcomes)
 
 
-def _result_cell(outcome: Outcome, text: str) -> Cell:
+def result_cell(outcome: Outcome, text: str) -> Cell:
     return Cell(text, numbers={"estimate": outcome.value}, percent=bool(formatting.unit(scale_of(outcome))))
 
 
 def _add_for_each_test(table: Table, study: Study, outcomes: Sequence[Outcome]) -> None:
     """One row for a criterion that applies to each test, to each item, or to both."""
-    worst, criterion = least_favourable(outcomes), study.spec.criteria[outcomes[0].criterion - 1]
+    worst, criterion = least_favourable(outcomes), criterion_of(study, outcomes[0])
     alike = groupby(outcomes, lambda one: (one.record.test, one.record.versus, one.record.at))
-    met = [_all_met(list(own)) for _, own in alike]
+    met = [all_met(list(own)) for _, own in alike]
     words = table.say.terms(
         "row_for_each_test",
-        name=_name_for_each_test(table.say, outcomes[0], criterion),
+        name=name_for_each_test(table.say, outcomes[0], criterion),
         each_item=criterion.each_item,
         each_group=len(outcomes) > len(met),
         passed=sum(met),
         tests=len(met),
-        are_targets=_are_targets(study, outcomes),
+        are_targets=are_of_targets(study, outcomes),
         result=result(worst),
-        is_estimated=worst.value is not None,
     )
     verdict = Cell(words["verdict"], worst.caution, style="met" if all(met) else "missed")
-    table.add(words["criterion"], goal(table.say, outcomes[0]), _result_cell(worst, words["result"]), verdict)
-
-
-def _verdict_cells(say: Wording, study: Study, outcomes: Sequence[Outcome]) -> list[Cell]:
-    overall, *subgroups = outcomes
-    missed = [study.group_label(one.record.group) for one in subgroups if not one.met]
-    words = say.terms("verdict_for_test", met=_all_met(outcomes), missed=missed)
-    note = " ".join(filter(None, [words["note"], overall.caution])) or None
-    verdict = Cell(words["verdict"], note, style="met" if _all_met(outcomes) else "missed")
-    return [_result_cell(overall, result(overall)), verdict]
-
-
-def _grid(study: Study, criteria: Sequence[Sequence[Outcome]]) -> Table:
-    say = study.wording("criteria")
-    names = [
-        (_name_for_each_test(say, first, study.spec.criteria[first.criterion - 1]), goal(say, first))
-        for first, *_ in criteria
-    ]
-    are_targets = all(_are_targets(study, outcomes) for outcomes in criteria)
-    table = Table.headed(say.head("verdicts_table", criteria=names, are_targets=are_targets), say)
-    columns = [{(own[0].record.test, own[0].record.versus): own for own in by_test(one)} for one in criteria]
-    for pair in dict.fromkeys(pair for column in columns for pair in column):
-        cells = [_verdict_cells(say, study, column[pair]) if pair in column else [NOTHING] * 2 for column in columns]
-        table.add(" – ".join(study.spec.test_label(name) for name in pair if name), *chain(*cells))
-    return table
-
-
-def tables_for_each_test(study: Study) -> list[Table]:
-    """A row for each test, and two columns for each criterion."""
-    criteria = [own for own in by_criterion(study.results.criteria) if _is_for_each_test(study, own[0])]
-    return [_grid(study, criteria[start : start + _SIDE_BY_SIDE]) for start in range(0, len(criteria), _SIDE_BY_SIDE)]
+    table.add(
+        words["criterion"], goal(table.say, outcomes[0]), result_cell(worst, words["result"]), _margin(worst), verdict
+    )
 
 
 def brief_table(study: Study, most: int) -> Table:
@@ -168,9 +150,9 @@ def brief_table(study: Study, most: int) -> Table:
     say, criteria = study.wording("criteria"), by_criterion(study.results.criteria)
     table = Table.headed(say.head("criteria_table", in_full=False, shown=most, total=len(criteria)), say)
     if len(criteria) > most:
-        criteria = sorted(criteria, key=_all_met)[:most]
+        criteria = sorted(criteria, key=all_met)[:most]
     for overall, *subgroups in criteria:
-        criterion = study.spec.criteria[overall.criterion - 1]
+        criterion = criterion_of(study, overall)
         if criterion.each_test or criterion.each_item:
             _add_for_each_test(table, study, [overall, *subgroups])
         else:

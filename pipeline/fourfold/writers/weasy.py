@@ -1,0 +1,152 @@
+"""HTML to PDF/A-2u, by WeasyPrint. Only this module needs Pango."""
+
+import contextlib
+import ctypes.util
+import io
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from fourfold.errors import MachineError
+from fourfold.report import typeface
+from fourfold.writers.advice import advice, no_font_for
+
+# From packages, so that pages break alike on every machine. House styles may name the serif.
+_FONTS = (
+    ("Fourfold Text", "normal", "normal", "SourceSans3-Regular.ttf"),
+    ("Fourfold Text", "bold", "normal", "SourceSans3-Bold.ttf"),
+    ("Fourfold Text", "normal", "italic", "SourceSans3-It.ttf"),
+    ("Fourfold Text", "bold", "italic", "SourceSans3-BoldIt.ttf"),
+    ("Fourfold Serif", "normal", "normal", "STIXGeneral.ttf"),
+    ("Fourfold Serif", "bold", "normal", "STIXGeneralBol.ttf"),
+    ("Fourfold Serif", "normal", "italic", "STIXGeneralItalic.ttf"),
+    ("Fourfold Serif", "bold", "italic", "STIXGeneralBolIta.ttf"),
+    ("Fourfold Sans", "normal", "normal", "DejaVuSans.ttf"),
+    ("Fourfold Sans", "bold", "normal", "DejaVuSans-Bold.ttf"),
+    ("Fourfold Mono", "normal", "normal", "DejaVuSansMono.ttf"),
+)
+
+
+@contextlib.contextmanager
+def _without_library_search() -> Iterator[None]:
+    """On Linux each search runs ldconfig, gcc and ld. WeasyPrint goes on to the exact names, which need none."""
+    search = ctypes.util.find_library
+
+    def search_for_others(name: str) -> str | None:
+        return None if re.search("gobject|pango|harfbuzz|fontconfig", name) else search(name)
+
+    ctypes.util.find_library = search_for_others if sys.platform == "linux" else search
+    try:
+        yield
+    finally:
+        ctypes.util.find_library = search
+
+
+@cache
+def _weasyprint() -> Any:
+    try:
+        # Without Pango it prints advice of its own.
+        with contextlib.redirect_stdout(io.StringIO()), _without_library_search():
+            import weasyprint
+    except (OSError, ImportError) as error:
+        raise MachineError(advice(str(error))) from None
+    return weasyprint
+
+
+def _fetcher() -> Any:
+    """It gives our fonts and what the page itself embeds; nothing from the network or the disk."""
+    urls, fonts = _weasyprint().urls, {f"font:{name}": typeface.file(name) for *_, name in _FONTS}
+
+    class Fetcher(urls.URLFetcher):  # type: ignore[misc, name-defined]
+        def fetch(self, url: str, headers: object = None) -> Any:
+            return (
+                urls.URLFetcherResponse(url, fonts[url].read_bytes()) if url in fonts else super().fetch(url, headers)
+            )
+
+    return Fetcher(allowed_protocols={"data"})
+
+
+def prepare() -> None:
+    """Load WeasyPrint ahead of time."""
+    _weasyprint()
+
+
+@contextlib.contextmanager
+def _fonts(page: str) -> Iterator[dict[str, Any]]:
+    """WeasyPrint's options for our fonts. Each report gets a fresh set, so that no earlier one can affect it."""
+    weasyprint = _weasyprint()
+    configuration = weasyprint.text.fonts.FontConfiguration()
+    rule = '@font-face {{ font-family: "{}"; font-weight: {}; font-style: {}; src: url("font:{}") }}'
+    try:
+        rules = "".join(rule.format(*font) for font in _FONTS if font[0] in page or font[0] == "Fourfold Text")
+        sheet = weasyprint.CSS(string=rules, url_fetcher=_fetcher(), font_config=configuration)
+        yield {"stylesheets": [sheet], "font_config": configuration}
+    finally:
+        # It keeps temporary copies of the fonts until it is collected, which a worker process never waits for.
+        configuration.__del__()
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
+@contextlib.contextmanager
+def _reproducibly() -> Iterator[list[str]]:
+    """fontTools stamps each font with the time unless told one. WeasyPrint only logs what it cannot draw."""
+    collector, logger, epoch = _Collector(), logging.getLogger("weasyprint"), os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = "0"
+    logger.addHandler(collector)
+    try:
+        yield collector.messages
+    finally:
+        logger.removeHandler(collector)
+        os.environ.pop("SOURCE_DATE_EPOCH")
+        os.environ.update({} if epoch is None else {"SOURCE_DATE_EPOCH": epoch})
+
+
+def _reworded(messages: list[str]) -> list[str]:
+    lacking = sorted(
+        {point for message in messages if ".notdef" in message for point in re.findall(r"U\+[0-9A-F]+", message)}
+    )
+    others = [
+        f"While making the PDF: {message[:300]}" for message in dict.fromkeys(messages) if ".notdef" not in message
+    ]
+    if lacking:
+        others.append(no_font_for(lacking, "so the PDF shows a box there and is not valid PDF/A"))
+    return others
+
+
+def _with_good_line_breaks(page: str) -> str:
+    page = re.sub(r"(?<=[( ])p (=|&lt;|&gt;) (?=[01]\.)", "p\xa0\\1\xa0", page)
+    # WeasyPrint 70 breaks after the first word of a text that fits its line but for a trailing space.
+    return re.sub(r"[ \n\xa0]+(?:(</(?:p|li)>)|(<a [^>]*>))", lambda end: end[1] or f"{end[2]} ", page)
+
+
+def _forbidden_colours(page: str) -> list[str]:
+    """The PDF declares RGB, and PDF/A allows no colour of another device beside that."""
+    styles = " ".join(re.findall(r'<style>.*?</style>|<[^<>]* style="[^"]*"', page, re.DOTALL))
+    colours = dict.fromkeys(
+        re.findall(r"device-cmyk\([^)]{0,60}\)", re.sub(r"/\*.*?\*/", "", styles, flags=re.DOTALL), re.IGNORECASE)
+    )
+    return [
+        f'The house style has the colour {one}, so the PDF is not valid PDF/A. Give it in RGB, as in "#5b1a63".'
+        for one in colours
+    ]
+
+
+def to_pdf(page: str, identifier: str, *, whole_fonts: bool = False) -> tuple[bytes, list[str]]:
+    """The PDF, and a warning for anything that could not be drawn."""
+    with _reproducibly() as messages, _fonts(page) as fonts:
+        document = _weasyprint().HTML(string=_with_good_line_breaks(page), url_fetcher=_fetcher())
+        options = {"pdf_variant": "pdf/a-2u", "pdf_identifier": identifier[:32].encode(), "full_fonts": whole_fonts}
+        content = document.write_pdf(**options, **fonts)
+    return content, _reworded(messages) + _forbidden_colours(page)

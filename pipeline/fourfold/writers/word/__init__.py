@@ -1,0 +1,1 @@
+"""report.docx: the document in Word's own styles, tables and fields, so that it can be edited."""
