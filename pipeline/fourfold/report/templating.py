@@ -43,6 +43,10 @@ _HOUSE = "<house> "
 
 class _Sandbox(ImmutableSandboxedEnvironment):
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if type(obj).__module__ == "fourfold.report.model.grid" and attr in vars(
+            obj
+        ):  # plain data, read for every cell
+            return True
         # pydantic's own methods can read files.
         if isinstance(obj, BaseModel) and hasattr(BaseModel, attr):
             return False
@@ -171,6 +175,7 @@ class Templates:
     def load_all(self) -> None:
         for name in FileSystemLoader(packaged_templates()).list_templates():
             self._environment.get_template(name)
+        _markdown_parser()
 
     @contextmanager
     def _blaming_the_house(self) -> Iterator[None]:

@@ -47,3 +47,9 @@ def to_pdf(
     if options.whole_fonts:
         warnings.append("Typst embeds only the characters that are used. For whole_fonts, use WeasyPrint.")
     return content, [*filter(None, [engine.notice]), *warnings]
+
+
+def warm_up(engine: Choice) -> None:
+    """Either engine loads much of itself only when it sets its first page."""
+    page = "<title>-</title><style>p { font-family: 'Fourfold Text' }</style><p>A <b>first</b> <i>page</i></p>"
+    to_pdf(page, {}, "0", engine, ReportOptions.model_construct())

@@ -31,6 +31,7 @@ Element = Any
 _INLINE = {"a", "b", "strong", "i", "em", "sup", "sub", "span", "code", "br", "small", "u", "s", "abbr", "mark", "cite"}
 _UNSEEN = {"style", "script", "template", "hr"}
 _SPACES = re.compile(r"[ \t\r\n]+")
+_P_VALUE = re.compile(r"\bp ([=<>]) (?=[01]\.)")
 _LINE_BREAK = "\u2028"
 _PLAIN = Run("")
 
@@ -53,7 +54,7 @@ def _look(element: Element, outer: Run) -> Run:
 
 def _pieces(node: Element | str, look: Run) -> Iterator[Run]:
     if isinstance(node, str):
-        yield replace(look, text=node)
+        yield Run(node, look.bold, look.italic, look.raised, look.code, look.link)
     elif node.tag == "br":
         yield Run(_LINE_BREAK)
     elif node.tag not in _UNSEEN:
@@ -77,7 +78,7 @@ def _runs(nodes: Sequence[Element | str], look: Run = _PLAIN) -> list[Run]:
     """With white space as a browser would show it."""
     runs, after_space = list[Run](), True
     for run in (run for node in nodes for run in _pieces(node, look)):
-        text = _SPACES.sub(" ", run.text)
+        text = _P_VALUE.sub("p\xa0\\1\xa0", _SPACES.sub(" ", run.text))
         run.text = (text.lstrip(" ") if after_space else text).replace(_LINE_BREAK, "\n")
         after_space = run.text[-1] in " \n" if run.text else after_space
         if run.text or run.anchor or run.is_page:
@@ -207,7 +208,7 @@ def _container(element: Element, around: Sequence[str]) -> Iterator[Block]:
         if holder:
             holder.runs.insert(0, Run("", anchor=element.get("id")))
     yield from blocks
-    if "title-page" in classes:
+    if "title-page" in classes or "full" in classes:
         yield PageBreak()
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from fourfold.kinds.registry import KINDS
+from fourfold.report import typeface
 from fourfold.report.document import Document
 from fourfold.report.model.figure import Figure
 from fourfold.report.templating import Templates
@@ -28,8 +30,11 @@ class Rendered:
 def prepare(formats: Collection[str], engine: Engine = "auto") -> None:
     """Load what `render` will need; a second process does this while the first computes."""
     if "pdf" in formats:
-        pdf.choose(engine)
+        pdf.warm_up(pdf.choose(engine))
     Templates().load_all()
+    typeface.width_of("0")
+    for kind in KINDS.values():
+        _ = kind.present
 
 
 def _file_name(figure: Figure) -> str:

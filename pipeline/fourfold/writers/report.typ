@@ -109,7 +109,7 @@
       table(
         columns: one.widths.map(share => share * 1fr) + if runs-on { (0pt,) },
         inset: (_, y) => (top: if signed and y > 0 { 1.7em } else { 0.2em }, bottom: 0.18em),
-        stroke: if signed { (bottom: 0.5pt + rgb("#777777")) },
+        stroke: if signed { (bottom: 0.5pt + rgb("#777777"), rest: none) },
         ..if head != () { (table.header(..heavy, ..head, ..if not plain { (table.hline(stroke: 0.5pt + ink),) }),) },
         ..body,
         ..heavy,

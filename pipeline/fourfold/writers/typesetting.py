@@ -104,9 +104,6 @@ def drop_unusable_pictures(paper: Paper) -> list[str]:
 
 def _data(paper: Paper, drawings: Mapping[int, str], options: ReportOptions) -> dict[str, object]:
     _fit_long_words(paper)
-    for block in every_block(paper.blocks):
-        for run in (run for runs in runs_of(block) for run in runs):
-            run.text = re.sub(r"\bp ([=<>]) (?=[01]\.)", "p\xa0\\1\xa0", run.text) if "p " in run.text else run.text
     return {"paper": paper, "drawings": drawings, "size": options.paper, "colour": options.colour}
 
 

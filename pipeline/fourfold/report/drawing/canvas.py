@@ -7,12 +7,13 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
+from itertools import groupby
 
 from fourfold.report.typeface import FAMILY, SMALL_SIZE
 
 Point = tuple[float, float]
 GAP: Point = (math.nan, math.nan)
-WIDTH, LINE = 468, 11
+WIDTH, LINE, _HAIR = 468, 11, 0.12
 # MAIN stands for the report's colour. The next are Okabe and Ito's, darkened; dashes and shapes repeat the difference.
 MAIN, ORANGE, GREEN, PURPLE = "MAIN", "#c45500", "#00795c", "#a8508a"
 INK, GREY, PALE, WHITE, RED = "#1a1a1a", "#666666", "#e1e4e8", "#ffffff", "#a12a00"
@@ -31,7 +32,7 @@ class Pen:
 class Marker:
     """A regular polygon, whose first corner is `turn` degrees from the top."""
 
-    corners: int = 16
+    corners: int = 12
     radius: float = 2.6
     colour: str = INK
     fill: str = ""
@@ -46,15 +47,30 @@ def _number(value: float) -> str:
     return f"{value:.1f}".removesuffix(".0")
 
 
+def _is_in_line(start: Point, middle: Point, end: Point) -> bool:
+    """Whether `middle` lies on the way from `start` to `end`, as nearly as print can show."""
+    (x0, y0), (x1, y1), (x2, y2) = start, middle, end
+    goes_on = (x1 - x0) * (x2 - x1) + (y1 - y0) * (y2 - y1) >= 0
+    return goes_on and abs((x1 - x0) * (y2 - y0) - (y1 - y0) * (x2 - x0)) <= _HAIR * math.hypot(x2 - x0, y2 - y0)
+
+
 def _path(points: Iterable[Point]) -> str:
     """A point that is not finite lifts the pen."""
-    steps, last = [], None
-    for x, y in points:
-        place = f"{_number(x)} {_number(y)}" if math.isfinite(x + y) else None
-        if place and place != last:
-            steps.append(("L" if last else "M") + place)
-        last = place
-    return "".join(steps)
+    strokes = []
+    for is_drawn, stroke in groupby(points, lambda point: math.isfinite(point[0] + point[1])):
+        kept, passed = list[Point](), list[Point]()
+        for point in stroke if is_drawn else ():
+            if (
+                len(kept) > 1
+                and len(passed) < 8
+                and all(_is_in_line(kept[-2], one, point) for one in (kept[-1], *passed))
+            ):
+                passed.append(kept.pop())
+            else:
+                passed = []
+            kept.append(point)
+        strokes += ["M" + "L".join(f"{_number(x)} {_number(y)}" for x, y in kept)] if kept else []
+    return "".join(strokes)
 
 
 def _closed(points: Iterable[Point]) -> str:

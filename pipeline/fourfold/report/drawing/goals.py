@@ -45,12 +45,12 @@ def draw(rows: Sequence[GoalRow]) -> Canvas:
         canvas.line([(x.nearest(limit), y) for limit in row.limits], Pen(width=1.8))
         canvas.markers([(x.nearest(row.estimate), y)], STRONG)
         canvas.text(
-            WIDTH,
+            WIDTH - 1,
             y,
             fit(row.result, WIDTH - _RIGHT - 6, bold=True)[0],
             "right",
             bold=True,
             colour=INK if row.met else RED,
         )
-        canvas.text(WIDTH, y + 11, fit(row.interval, WIDTH - _RIGHT - 6)[0], "right")
+        canvas.text(WIDTH - 1, y + 11, fit(row.interval, WIDTH - _RIGHT - 6)[0], "right")
     return canvas

@@ -11,6 +11,7 @@ from fourfold.spec.measures import ChosenCutoff, Measure
 from fourfold.spec.repeats import RETESTS, SUMMARIES, VOTES
 
 Name = TypeVar("Name", str, str | None)
+_NOT_HOW_IT_IS_READ = ("column", "label", "in_text", "description", "reference")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def _alike(study: Study, measures: Mapping[Name, Measure]) -> list[tuple[list[Na
     groups: dict[object, tuple[list[Name], Measure]] = {}
     for name, measure in measures.items():
         together = name in study.spec.targets and not isinstance(measure.cutoff, ChosenCutoff)
-        reading = measure.model_dump_json(exclude={"column", "label", "in_text", "description", "reference"})
+        reading = repr([value for key, value in measure if key not in _NOT_HOW_IT_IS_READ])
         groups.setdefault((together, reading if together else name), ([], measure))[0].append(name)
     return list(groups.values())
 

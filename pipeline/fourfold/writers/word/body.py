@@ -99,6 +99,7 @@ class Body:
             else min(Mm(70) / extent.cx, Mm(22) / extent.cy)
         )
         inline = self.document.part.new_pic_inline(io.BytesIO(content), width=round(extent.cx * scale))
+        inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         self._pictures_placed += 1
         inline.docPr.set("id", str(5000 + self._pictures_placed))
         inline.docPr.set("name", block.number or "Logo")

@@ -56,19 +56,22 @@ def text_run(text: str, properties: str = "") -> str:
     return f"<w:r>{properties}{opening}{body}</w:t></w:r>" if text else ""
 
 
-def field_start(instruction: str) -> str:
-    return (
-        '<w:r><w:fldChar w:fldCharType="begin"/></w:r>'
-        f'<w:r><w:instrText xml:space="preserve"> {escape(instruction, quote=False)} </w:instrText></w:r>'
-        '<w:r><w:fldChar w:fldCharType="separate"/></w:r>'
+def _field_mark(kind: str, properties: str = "") -> str:
+    return f'<w:r>{properties}<w:fldChar w:fldCharType="{kind}"/></w:r>'
+
+
+def field_start(instruction: str, properties: str = "") -> str:
+    code = (
+        f'<w:r>{properties}<w:instrText xml:space="preserve"> {escape(instruction, quote=False)} </w:instrText></w:r>'
     )
+    return _field_mark("begin", properties) + code + _field_mark("separate", properties)
 
 
-FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
+FIELD_END = _field_mark("end")
 
 
 def filled_field(instruction: str, result: str, properties: str = "") -> str:
-    return field_start(instruction) + text_run(result, properties) + FIELD_END
+    return field_start(instruction, properties) + text_run(result, properties) + _field_mark("end", properties)
 
 
 def paragraph(style: str, content: str, *, keep: bool = False, new_page: bool = False, more: str = "") -> str:

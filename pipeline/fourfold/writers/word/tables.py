@@ -30,6 +30,8 @@ def _row(table: Table, row: Row, widths: list[int], text: Text, style: str, *, k
             '<w:shd w:val="clear" w:color="auto" w:fill="EEF2F6"/>'
             if "band" in row.classes or "core" in cell.classes
             else "",
+            # A company's typeface may be wider than ours, and then the words give way, not the figures.
+            "<w:noWrap/>" if cell.align == "right" and not in_head and cell.span == 1 else "",
             '<w:vAlign w:val="bottom"/>' if in_head or is_signed else "",
         ]
         is_inset = "words" in cell.classes if start else "inset" in row.classes
@@ -53,7 +55,7 @@ def as_xml(table: Table, text: Text, styles: Mapping[str, str], width: int) -> s
     properties = [
         f'<w:tblStyle w:val="{styles[TABLE]}"/><w:tblW w:w="5000" w:type="pct"/>',
         '<w:tblBorders><w:top w:val="nil"/><w:bottom w:val="nil"/></w:tblBorders>' if is_plain else "",
-        f'<w:tblLayout w:type="fixed"/><w:tblLook w:val="{"0620" if table.head else "0600"}"/>',
+        f'<w:tblLayout w:type="autofit"/><w:tblLook w:val="{"0620" if table.head else "0600"}"/>',
     ]
     rows = [_row(table, row, widths, text, styles["Table Text"], keep=True) for row in table.head]
     for row in table.body:
