@@ -38,9 +38,7 @@ class _Letters(PDFPageAggregator):
         return advance
 
 
-def letters(path):
-    """Each printed letter with its size in points, and its least distance from the paper's edge in millimetres."""
-
+def _printed(path):
     def within(item):
         return (
             [item]
@@ -56,5 +54,16 @@ def letters(path):
             PDFPageInterpreter(resources, device).process_page(page)
             layout = device.get_result()
             for one in (one for one in within(layout) if one.get_text().strip()):
-                gap = min(one.x0, one.y0, layout.width - one.x1, layout.height - one.y1) * 25.4 / 72
-                yield f"{one.get_text()} on page {layout.pageid}", one.points, gap
+                yield layout, one
+
+
+def letters(path):
+    """Each printed letter with its size in points, and its least distance from the paper's edge in millimetres."""
+    for layout, one in _printed(path):
+        gap = min(one.x0, one.y0, layout.width - one.x1, layout.height - one.y1) * 25.4 / 72
+        yield f"{one.get_text()} on page {layout.pageid}", one.points, gap
+
+
+def places_of(path, letter):
+    """How far from the left it stands, each time."""
+    return [one.x0 for _, one in _printed(path) if one.get_text() == letter]

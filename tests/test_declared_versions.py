@@ -6,7 +6,7 @@ import zipfile
 from xml.etree import ElementTree
 
 import fourfold
-from support import FDA_TABLE, ROOT, command, spec, write
+from support import BINARY, FDA_TABLE, ROOT, command, spec, write
 
 
 def test_a_misspelt_key_gets_its_hint_and_the_schema_prints(tmp_path):
@@ -22,6 +22,13 @@ def test_a_title_that_looks_like_rich_text_reaches_the_workbook_as_it_is(tmp_pat
     fourfold.run(study, out=tmp_path / "run", formats="xlsx")
     with zipfile.ZipFile(tmp_path / "run/tables.xlsx") as book:
         assert title in ElementTree.fromstring(book.read("xl/sharedStrings.xml")).itertext()
+
+
+def test_typst_and_word_write_their_files(tmp_path):
+    study = write(tmp_path, spec(BINARY + "[report]\nengine = 'typst'", 'count = "n"'), FDA_TABLE)
+    fourfold.run(study, out=tmp_path / "run", formats="pdf,docx,png")
+    assert (tmp_path / "run/report.pdf").read_bytes().startswith(b"%PDF")
+    assert b"44/51" in zipfile.ZipFile(tmp_path / "run/report.docx").read("word/document.xml")
 
 
 def test_weasyprint_is_bounded_above_because_its_internals_are_used():

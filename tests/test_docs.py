@@ -72,7 +72,7 @@ def test_the_worked_example_of_a_new_analysis_works(small_study, tmp_path):
     small_study.write_text(spec(BINARY + analysis("positivity"), 'count = "n"', reference=""), "utf-8")
     done = command("run", small_study, "--format", "html", cwd=tmp_path, env={"PYTHONPATH": str(source / "pipeline")})
     assert (done.returncode, done.stderr) == (0, "")
-    assert "Positive results of x: 45/220" in done.stdout
+    assert "x was positive in 20.5% (45/220" in done.stdout
     page = (tmp_path / "output/study/report.html").read_text("utf-8")
     assert all(part in page for part in ("x was positive in 20.5% (45/220;", "Share of positive results", "Wilson EB"))
 

@@ -44,11 +44,11 @@ def test_a_criterion_on_an_uncorrected_estimate_carries_the_caution(tmp_path):
 
 def test_the_summary_the_abstract_and_the_likelihood_ratios_are_corrected(tmp_path):
     text = page(tmp_path, spec(BINARY + analysis("accuracy") + analysis("verification"), COUNTED), PARTLY_VERIFIED)
-    summary = text[text.index("Headline estimates") : text.index("Tables and figures")]
+    summary = text[text.index("Main result") : text.index("Tables and figures")]
     assert "66.7%" in summary
     assert "95.2%" not in summary
     assert summary.count("uncorrected estimates are biased") == 1
-    abstract = text[text.index("Objectives.") :]
+    abstract = text[text.index("Design and methods.") :]
     assert abstract.index("66.7%") < abstract.index("95.2%")
     assert "strong evidence for the condition (likelihood ratio 14.7" in text  # (80/120) / (40/880)
 

@@ -18,7 +18,7 @@ def test_a_fall_is_told_in_the_summary_and_drawn_with_its_goal(tmp_path):
     text = spec(MONTHS + analysis("accuracy", "by = 'day'") + criterion(), "count = 'n'")
     page = fourfold.run(write(tmp_path, text, DATA)).to_html()
     summary = " ".join(visible_text(page[: page.index("Tables and figures")]).split())
-    assert "The sensitivity of x falls over time" in summary
+    assert "The sensitivity of x fell over time" in summary
     assert all(part in page for part in ("Sensitivity and specificity by month", ">Goal<", ">2026-03<"))
 
 
@@ -29,7 +29,9 @@ def test_a_window_accounts_for_those_before_it_and_names_itself(tmp_path):
     assert [(one["read"], one["analysed"], *one["left_out"].values()) for one in found["flow"]["analyses"]] == [
         (300, 200, 100)
     ]
-    assert all(part in text for part in ("x, last 121 days", "Last 121 days: For x", "2025-12-01 to 2026-03-31"))
+    assert all(
+        part in text for part in ("x, last 121 days", "Last 121 days: the sensitivity of x", "2025-12-01 to 2026-03-31")
+    )
 
 
 def test_clustered_data_get_no_test_of_trend(tmp_path):

@@ -14,6 +14,7 @@ from fourfold.api import Job, execute
 from fourfold.report.parts import citations, participants
 from fourfold.spec.narrative import Narrative
 from pdf_reading import letters, page_texts
+from rendering import W, tidy, word_part, word_text, written
 from support import BINARY, FDA_TABLE, ROOT, analysis, cohort, contents, criterion, score, spec, write
 
 
@@ -25,7 +26,13 @@ def words(html):
     return " ".join(unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", html, flags=re.DOTALL)).split())
 
 
-NASTY = ["$x^2$ Ωμέγα Привет", "=1+1 <script>alert(1)</script>", "../{{ 7*7 }} \"x' &amp; ]]>", "W" * 300]
+NASTY = [
+    "$x^2$ Ωμέγα Привет",
+    "=1+1 <script>alert(1)</script>",
+    "../{{ 7*7 }} \"x' &amp; ]]>",
+    "W" * 300,
+    '#read("a") @b *c* <d> \\ ] //',
+]
 
 
 @pytest.mark.parametrize("text", NASTY, ids=range(len(NASTY)))
@@ -88,11 +95,20 @@ listing = ['discordant', 'excluded']"""
     path, out = write(tmp_path / "in", study), tmp_path / "deep/er/run"
     frame.to_csv(path.with_name(file), index=False)
     fourfold.run(path, out=out)
-    html, pages = (out / "report.html").read_text("utf-8"), page_texts(out / "report.pdf")
-    assert [letter for letter in letters(out / "report.pdf") if letter[2] < 20][:5] == []
+    html = (out / "report.html").read_text("utf-8")
+    other = written(tmp_path / "in/other", execute(Job(path)), "pdf,docx", "typst")
+    for pdf in (out / "report.pdf", other / "report.pdf"):
+        assert [letter for letter in letters(pdf) if letter[2] < 20][:5] == []
+        assert text[:12].replace(" ", "") in page_texts(pdf)[0].replace(" ", "").replace("\u200b", "")
+    assert word_text(other / "report.docx").count(tidy(text)) > 20
+    assert {tuple(one.text.split()[:1]) for one in word_part(other / "report.docx").iter(f"{W}instrText")} == {
+        ("TOC",),
+        ("SEQ",),
+        ("REF",),
+        ("PAGEREF",),
+    }
     assert "<script" not in html
     assert words(html).count(text) > 20
-    assert text[:12] in pages[0]
     assert all(name.startswith(("in/", "deep/er/run/")) for name in contents(tmp_path))
     labels = [node.text for svg in (out / "figures").iterdir() for node in ElementTree.parse(svg).iter() if node.text]
     assert any(label.startswith(text[:5]) for label in labels)
@@ -117,8 +133,10 @@ def test_markdown_is_set_but_fetches_nothing_and_may_come_from_a_file(tmp_path):
 
 
 def test_gaps_are_shown_and_never_filled_in(tmp_path):
-    text = words(page(tmp_path, spec()))
-    assert all(part in text for part in ("Not reported: background; objectives.", "The sampling is not stated."))
+    gaps = "Not reported: background; objectives.", "The sampling is not stated."
+    draft, text = (words(page(tmp_path, spec(BINARY + f"[report]\ndraft = {on}"))) for on in ("true", "false"))
+    assert [(gap in draft, gap in text) for gap in gaps] == [(True, False)] * 2
+    assert "Objectives and hypotheses Not reported" in text
     assert re.findall(r"(?i)compliant|validated|consecutive series", text.split("STARD 2015 checklist Where")[0]) == []
 
 
@@ -176,21 +194,22 @@ def test_the_methods_say_what_ran_and_nothing_else(tmp_path):
     )
 
 
+# By hand: x finds 43 of 50 and clears 27 of 29, and y 41 and 18.
 PAIRS = "x,y,truth,n\n1,1,1,40\n1,0,1,3\n0,1,1,1\n0,0,1,6\n1,1,0,2\n0,1,0,9\n0,0,0,18\n"
 
 
 @pytest.mark.parametrize(
     ("goals", "sentence"),
     [
-        ([], "x is estimated to be 4.0 points more sensitive than y"),
-        ([], "x is 31.0 points more specific than y"),
+        ([], "Sensitivity was 86.0% for x and 82.0% for y, a difference of 4.0 percentage points (95% CI"),
+        ([], "Specificity was 93.1% for x and 62.1% for y, a difference of 31.0 percentage points"),
         ([], "it does not show that there is no difference"),
-        (["check = 'lower'\nabove = -0.1"], "x is non-inferior to y in sensitivity"),
-        (["check = 'lower'\nabove = -0.05"], "Non-inferiority of x to y in sensitivity is not shown"),
-        (["check = 'lower'\nabove = -0.15", "check = 'upper'\nbelow = 0.15"], "x is equivalent to y in sensitivity"),
+        (["check = 'lower'\nabove = -0.1"], "In sensitivity, x was non-inferior to y"),
+        (["check = 'lower'\nabove = -0.05"], "Non-inferiority of x to y in sensitivity was not shown"),
+        (["check = 'lower'\nabove = -0.15", "check = 'upper'\nbelow = 0.15"], "In sensitivity, x was equivalent to y"),
         (
             ["check = 'lower'\nabove = -0.1", "check = 'upper'\nbelow = 0.1"],
-            "Equivalence of x to y in sensitivity is not shown",
+            "Equivalence of x to y in sensitivity was not shown",
         ),
     ],
 )
@@ -208,7 +227,7 @@ def test_results_beyond_the_range_are_drawn_as_such(tmp_path):
     assert (">below<" in html, ">above<" in html) == (True, True)
 
 
-def test_every_figure_fits_on_a_letter_page_however_many_tests_are_compared(tmp_path):
+def test_no_figure_takes_a_third_of_a_page_however_many_tests_are_compared(tmp_path):
     frame = cohort().assign(**{f"t{number}": cohort(seed=number)["a"] for number in range(12)})
     html = page(
         tmp_path,
@@ -217,4 +236,4 @@ def test_every_figure_fits_on_a_letter_page_however_many_tests_are_compared(tmp_
     )
     heights = [float(height) for height in re.findall(r'<svg [^>]*height="([\d.]+)pt"', html)]
     assert len(heights) > 6
-    assert max(heights) < 520
+    assert max(heights) < 240

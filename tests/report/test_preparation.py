@@ -18,11 +18,11 @@ def told(folder, text, data):
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        ("first", "a sample’s first result is used"),
-        ("mean", "the mean of a sample’s measured replicates is used"),
-        ("min", "the lowest of a sample’s valid replicates is used"),
-        ("majority", "the majority of the valid ones decides"),
-        ("all", "positive if all valid ones are"),
+        ("first", "a sample’s first result was used"),
+        ("mean", "the mean of a sample’s measured replicates was used"),
+        ("min", "the lowest of a sample’s valid replicates was used"),
+        ("majority", "the majority of the valid ones decided"),
+        ("all", "positive if all valid ones were"),
     ],
 )
 def test_a_tests_own_rule_for_repeats_is_the_one_told(tmp_path, rule, words):
@@ -38,9 +38,9 @@ def test_a_tests_own_rule_for_repeats_is_the_one_told(tmp_path, rule, words):
     [
         ('when = "age < 18"', "left out where age < 18 , and kept where this was unknown", "1 was"),
         ('unless = "age >= 18"', "kept only where age >= 18 , and left out where this was unknown", "2 were"),
-        ('column = "age", below = 18', "left out where “age” is below 18.", "1 was"),
-        ('column = "age", equals = [12, 40]', "left out where “age” is “12” or “40”.", "2 were"),
-        ('column = "age", missing = true', "left out where “age” has no value.", "1 was"),
+        ('column = "age", below = 18', "left out where “age” was below 18.", "1 was"),
+        ('column = "age", equals = [12, 40]', "left out where “age” was “12” or “40”.", "2 were"),
+        ('column = "age", missing = true', "left out where “age” had no value.", "1 was"),
     ],
 )
 def test_each_rule_is_told_with_what_it_does_to_the_unknown(tmp_path, rule, words, excluded):
@@ -67,7 +67,7 @@ def test_a_tidy_file_has_no_section_on_preparation(tmp_path):
 def test_tables_name_their_subset(tmp_path, name, label):
     body = score("ct", "lower", "cutoff = 35") + analysis("accuracy", f'where = "age > 20"\n{name}')
     text = told(tmp_path, spec(body, 'id = "id"\nrepeats = "first"'), WELLS)
-    assert f"Accuracy of ct, {label}" in text
+    assert f"Accuracy of ct against the reference standard ({label})" in text
     assert "Only subjects for whom age > 20 are analysed." in text
 
 

@@ -3,12 +3,19 @@
 import io
 import re
 import shutil
+from dataclasses import replace
+from functools import partial
 
 import openpyxl
+import pypdf
 import pytest
 
 import fourfold
+from fourfold.api import Job, execute
+from fourfold.report import typeface
+from fourfold.writers.render import render
 from pdf_reading import page_texts
+from rendering import ENGINES, rendered, word_text, written
 from support import BINARY, EVERY_KIND, FDA_TABLE, ROOT, cohort, criterion, every_kind, spec, visible_text, write
 
 
@@ -56,14 +63,14 @@ def test_the_pdf_reads_nothing_from_the_disk(tmp_path):
 def test_one_sentence_can_be_reworded_and_reaches_the_summary_the_section_and_the_pdf(tmp_path):
     template = "{% extends 'fourfold/analyses/accuracy.html' %}{% block finding %}Befund: {{ super() }}{% endblock %}"
     fourfold.run(house_style(tmp_path, "analyses/accuracy.html", template), out=tmp_path / "run", formats="html,pdf")
-    assert (tmp_path / "run/report.html").read_text("utf-8").count("Befund: For x, sensitivity is") == 2
+    assert (tmp_path / "run/report.html").read_text("utf-8").count("Befund: The sensitivity of x was") == 2
     assert " ".join(page_texts(tmp_path / "run/report.pdf")).count("Befund:") == 2
 
 
 def test_a_file_of_wording_needs_only_the_blocks_that_it_changes(tmp_path):
     path = house_style(tmp_path, "wording/participants.html", "{% block flow_caption %}Ablauf{% endblock %}")
     page = fourfold.run(path).to_html()
-    assert ("Figure 1.</b> Ablauf." in page, "The data hold" in page) == (True, True)
+    assert ("Figure 1.</b> Ablauf." in page, "The study included" in page) == (True, True)
 
 
 def test_a_fault_in_a_block_of_wording_is_placed(tmp_path):
@@ -90,21 +97,80 @@ def test_numbers_contents_and_the_workbook_follow_the_order_of_the_templates(tmp
     assert [row[1] for row in contents.iter_rows(min_row=2, values_only=True)][:-1] == [text for _, text in captions]
 
 
-@pytest.mark.parametrize("replaced", ["analyses", "sections", "."])
+RELEASED = ROOT / "tests/fixtures/templates-1.0"
+
+
+@pytest.mark.parametrize(
+    "replaced", ["analyses", "sections", "macros.html", "analysis.html", "page.html", "styles", "."]
+)
 def test_the_templates_of_release_1_0_still_serve_as_a_house_style(tmp_path, replaced):
-    """They say the same as today's, but for sentences added since, which this study does not need."""
-    kinds = [kind for kind in EVERY_KIND if (ROOT / f"tests/fixtures/templates-1.0/analyses/{kind}.html").exists()]
-    text = every_kind(kinds) + criterion(more="test = 'a'\nat_least = 0.5") + "[narrative]\nfunding = 'None.'\n"
-    ours = fourfold.run(write(tmp_path / "ours", text, cohort())).to_html()
-    shutil.copytree(ROOT / "tests/fixtures/templates-1.0" / replaced, tmp_path / "house" / replaced)
-    path = write(tmp_path, text + "[report]\ntemplates = 'house'", cohort())
-    fourfold.run(path, out=tmp_path / "run", formats="html,pdf" if replaced == "." else "html")
-    theirs = (tmp_path / "run/report.html").read_text("utf-8")
+    """They give every table and figure that today's do, but for the summary's picture, and every figure in them."""
+    kinds = [kind for kind in EVERY_KIND if (RELEASED / f"analyses/{kind}.html").exists()]
+    text = (
+        every_kind(kinds, bootstrap=20)
+        + criterion(more="test = 'a'\nat_least = 0.5")
+        + "[narrative]\nfunding = 'None.'\n"
+    )
+    (tmp_path / "house").mkdir()
+    copy = partial(shutil.copytree, dirs_exist_ok=True) if (RELEASED / replaced).is_dir() else shutil.copy
+    copy(RELEASED / replaced, tmp_path / "house" / replaced)
+    done = execute(Job(write(tmp_path, text + "[report]\ntemplates = 'house'", cohort())))
+    ours = render(replace(done.loaded, templates={}), done.results, ["html"]).files["report.html"].decode()
+    theirs = render(done.loaded, done.results, ["html"]).files["report.html"].decode()
 
-    def up_to_provenance(page):
-        words = visible_text(page[page.index('id="summary"') : page.index('id="provenance"')])
-        return words.split()
+    def captions(page):
+        return set(re.findall(r"<b>(?:Table|Figure) \d+\.</b> ([^<]+)", page))
 
-    assert up_to_provenance(theirs) == up_to_provenance(ours)
-    assert theirs.count("<svg") == ours.count("<svg") > 10
-    assert replaced != "." or "Empirical curve" in " ".join(page_texts(tmp_path / "run/report.pdf"))
+    assert [one[:29] for one in captions(ours) - captions(theirs)] in ([], ["Estimates against their goals"])
+    assert len(captions(theirs)) > 40
+    assert set(re.findall(r"\d+\.\d+", visible_text(ours))) <= set(re.findall(r"\d+\.\d+", visible_text(theirs)))
+    for engine in ENGINES if replaced == "." else ():
+        printed = written(tmp_path / engine, done, "pdf,docx" if engine == "typst" else "pdf", engine)
+        assert "Empirical curve" in " ".join(page_texts(printed / "report.pdf"))
+
+
+def test_a_font_beside_the_house_css_is_embedded_and_is_an_input(tmp_path):
+    css = '@font-face { font-family: House; src: url("face.ttf") } h1 { font-family: House; font-weight: normal }'
+    path = house_style(tmp_path, "styles/house.css", css)
+    shutil.copy(typeface.file("DejaVuSerif.ttf"), tmp_path / "house/styles/face.ttf")
+    found = fourfold.run(path, out=tmp_path / "run", formats="html,pdf").to_dict()
+    assert "url(data:font/ttf;base64," in (tmp_path / "run/report.html").read_text("utf-8")
+    fonts = pypdf.PdfReader(tmp_path / "run/report.pdf").pages[0]["/Resources"]["/Font"].values()
+    assert any("House" in font.get_object()["/BaseFont"] for font in fonts)
+    assert "house/styles/face.ttf" in [one["name"] for one in found["provenance"]["inputs"]]
+
+
+@pytest.mark.parametrize(("url", "message"), [("face.ttf", "no such file"), ("../../face.ttf", "outside the folder")])
+def test_a_font_that_is_missing_or_elsewhere_is_refused(tmp_path, url, message):
+    (tmp_path / "face.ttf").write_bytes(b"")
+    with pytest.raises(fourfold.InputError, match=message):
+        fourfold.run(house_style(tmp_path, "styles/house.css", f"@font-face {{ src: url({url}) }}"))
+
+
+@pytest.mark.parametrize("more", ["", "{# a comment #}{% if true %} p { color: teal } {% endif %}"])
+def test_css_may_have_an_id_after_a_brace(tmp_path, more):
+    page = fourfold.run(house_style(tmp_path, "styles/house.css", "@media print{#title{color:navy}}" + more)).to_html()
+    assert ("#title{color:navy}}" in page, "teal" in page, "a comment" in page) == (True, bool(more), False)
+
+
+def test_a_colour_that_pdf_a_forbids_gives_a_warning(tmp_path):
+    path = house_style(tmp_path, "styles/house.css", "h1 { color: device-cmyk(0 1 1 0) }")
+    with pytest.warns(UserWarning, match=r"device-cmyk\(0 1 1 0\), so the PDF is not valid PDF/A"):
+        fourfold.run(path, out=tmp_path / "run", formats="pdf")
+
+
+def test_typst_says_that_it_does_not_apply_house_css(tmp_path):
+    done = execute(Job(house_style(tmp_path, "styles/house.css", "h1 { color: navy }")))
+    assert "Typst does not apply the house CSS" in rendered(done, "pdf", "typst").warnings[0]
+
+
+def test_a_house_templates_own_markup_reaches_typst_and_word(tmp_path):
+    markup = (
+        "<blockquote>Quoted <u>words</u></blockquote><dl><dt>Term<dd>Meaning</dl><a href='#nowhere'>Dangling</a>"
+        "<table><tr><td>Ragged<td colspan=2>wide<tr><td>row</table><ol start=4><li>Outer<ul><li>Inner</ul></ol>"
+    )
+    out = written(
+        tmp_path / "run", execute(Job(house_style(tmp_path, "sections/discussion.html", markup))), "pdf,docx", "typst"
+    )
+    for text in (" ".join(page_texts(out / "report.pdf")), word_text(out / "report.docx")):
+        assert re.search(r"Quoted words Term Meaning Dangling Ragged wide row (4\. ?)?Outer (\W ?)?Inner", text)

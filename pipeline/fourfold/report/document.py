@@ -73,6 +73,7 @@ class Document:
             "outlining": outlining,
             "medium": medium.replace("pdf", "print"),
             "engine": self._engine,
+            "colour": self.spec.report.colour,
         }
         return self.study.templates.render("report.html", variables)
 

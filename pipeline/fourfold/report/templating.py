@@ -30,6 +30,7 @@ from fourfold.errors import refusal
 from fourfold.report import formatting, typeface
 from fourfold.results.statistics import STATISTICS
 from fourfold.sources.house import packaged_templates
+from fourfold.spec.report import USUAL_COLOUR
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
@@ -153,6 +154,7 @@ def _environment(house: Mapping[str, str]) -> _Sandbox:
         auto_reload=False,
     )
     environment.filters |= _FILTERS
+    environment.globals["colour"] = USUAL_COLOUR
     environment.tests["infinite"] = math.isinf
     return environment
 

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from fourfold.common.text import quote
 from fourfold.spec.base import Flag, Many, Objection, Table, Text, key
 
+USUAL_COLOUR = "#0b4a85"
 Engine = Literal["auto", "weasyprint", "typst"]
 Part = Literal[
     "summary",
@@ -42,7 +43,7 @@ class ReportOptions(Table):
     )
     omit: Many[Part] = key("Parts to leave out; criteria, cautions and the count of subjects always stay", ())
     paper: Literal["A4", "letter"] = key("The paper size", "A4")
-    colour: Text = key("The colour of headings and figures, in every format", "#0b4a85")
+    colour: Text = key("The colour of headings and figures, in every format", USUAL_COLOUR)
     logo: Text | None = key("A PNG, JPEG or SVG file for the title page")
     draft: Flag = key("Mark every page as a draft, and show in the text which STARD items are missing", False)
     signatures: Many[Text] = key(

@@ -126,7 +126,6 @@ def _reworded(messages: list[str]) -> list[str]:
 
 
 def _with_good_line_breaks(page: str) -> str:
-    page = re.sub(r"(?<=[( ])p (=|&lt;|&gt;) (?=[01]\.)", "p\xa0\\1\xa0", page)
     # WeasyPrint 70 breaks after the first word of a text that fits its line but for a trailing space.
     return re.sub(r"[ \n\xa0]+(?:(</(?:p|li)>)|(<a [^>]*>))", lambda end: end[1] or f"{end[2]} ", page)
 

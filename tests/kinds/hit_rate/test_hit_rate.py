@@ -60,7 +60,7 @@ def test_a_criterion_for_each_item_lists_those_that_miss(tmp_path):
     missed = [one["record"]["at"] for one in run.to_dict()["criteria"] if not one["met"]]
     assert (run.verdict, missed) == ("not met", [{"item": "Strain 1234"}])
     text = " ".join(visible_text(run.to_html()).split())
-    assert "met by 1,999 of 2,000 items" in text
+    assert "met by 1,999 of 2,000)" in text
     assert "subject" not in text.lower()
     assert "each_item = true" in refusal(
         tmp_path, study('expected = "negative"', goal.replace("each_item = true", "")), frame[:3]

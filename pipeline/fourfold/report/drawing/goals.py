@@ -25,7 +25,7 @@ def _draw_goals(canvas: Canvas, row: GoalRow, x: Scale, y: float) -> None:
         at, half = x.nearest(goal.value), width_of(goal.label) / 2
         canvas.shape(rectangle(_LEFT if goal.is_floor else _RIGHT, y - 4, at, y + 4), ORANGE, opacity=0.13)
         canvas.line([(at, y - 6), (at, y + 6), GAP], GOAL)
-        middle = min(at, free_to - half)
+        middle = min(max(at, _LEFT + half), free_to - half)
         canvas.text(middle, y + 12, goal.label, "centre", colour=ORANGE)
         free_to = middle - half - 6
 
