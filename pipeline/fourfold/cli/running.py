@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fourfold.cli import terminal, workers
 from fourfold.cli.outcome import FAULT, Listing, Outcome, attempt, worst
 from fourfold.errors import refusal
+from fourfold.stats import threads
 
 if TYPE_CHECKING:
     from fourfold.api import Progress, Renderer
@@ -55,7 +56,9 @@ def requests(specs: Sequence[Path], out: Path | None, model: Request) -> list[Re
     ]
 
 
-def _carry_out(request: Request, progress: "Progress" = lambda *_: None, renderer: "Renderer | None" = None) -> Outcome:
+def _carry_out(
+    request: Request, cores: int, progress: "Progress" = lambda *_: None, renderer: "Renderer | None" = None
+) -> Outcome:
     def work() -> Outcome:
         from fourfold.api import Job, execute, write
         from fourfold.cli.wording import add_where_written, run_outcome
@@ -67,18 +70,19 @@ def _carry_out(request: Request, progress: "Progress" = lambda *_: None, rendere
         add_where_written(outcome, done, request.out, write(job, done))
         return outcome
 
-    return attempt(work)
+    with threads.using(cores):
+        return attempt(work)
 
 
 def run_one(request: Request, jobs: int, *, quiet: bool) -> Outcome:
     with workers.renderer(request.formats, jobs) as renderer, terminal.progress_bar(quiet=quiet) as progress:
-        return _carry_out(request, progress, renderer)
+        return _carry_out(request, jobs, progress, renderer)
 
 
 def run_several(requests: Sequence[Request], jobs: int, *, quiet: bool) -> Outcome:
-    outcomes = []
-    with workers.pool(min(jobs, len(requests))) as executor:
-        futures = [executor.submit(_carry_out, request) for request in requests]
+    outcomes, processes = [], min(jobs, len(requests))
+    with workers.pool(processes) as executor:
+        futures = [executor.submit(_carry_out, request, jobs // processes) for request in requests]
         with terminal.progress_bar(quiet=quiet) as progress:
             for future in futures:
                 try:

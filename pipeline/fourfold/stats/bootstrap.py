@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import special
 
+from fourfold.stats import threads
 from fourfold.stats.curves import Curves
 from fourfold.stats.estimate import Estimate, Floats, Ints
 from fourfold.stats.numerics import t_for
@@ -17,8 +18,8 @@ from fourfold.stats.tally import Clustering, Tally
 BOOTSTRAP_OFF = "The bootstrap is switched off (bootstrap = 0)."
 TOO_FEW = "The bootstrap needs at least two subjects, or clusters, in each reference group."
 
-# A chunk of replicates this size stays in the processor's cache, and bounds memory.
-_CELLS_PER_CHUNK = 2**16
+# A chunk of replicates this size bounds memory, and is long enough for threads seldom to wait for each other.
+_CELLS_PER_CHUNK = 2**18
 
 # For each replicate and its cutoff (a column of the curves): the subjects left out that are positive, and all left out.
 LeftOut = Callable[[Ints], tuple[Floats, Floats]]
@@ -36,16 +37,23 @@ def stream(seed: int, *names: object) -> np.random.SeedSequence:
     return np.random.SeedSequence(int.from_bytes(hashlib.sha256(json.dumps([seed, *names]).encode()).digest()))
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses each chunk's memory instead of asking the system again."""
+    np.empty(30 * 2**20, dtype=np.uint8)
+
+
 def _cumulative(counts: Ints) -> Ints:
     sums = np.zeros((len(counts), counts.shape[1] + 1), dtype=np.int64)
     np.cumsum(counts, axis=1, out=sums[:, 1:])
     return sums
 
 
-def _left_out(absent: Callable[[], Floats], position: Ints | None = None) -> LeftOut:
+def _left_out(absent: Callable[[], Floats]) -> LeftOut:
+    """From the number left out at each value."""
+
     def count(column: Ints) -> tuple[Floats, Floats]:
-        unseen, end = absent(), column if position is None else position[column]
-        positive = np.array([row[:stop].sum() for row, stop in zip(unseen, end, strict=True)], dtype=float)
+        unseen = absent()
+        positive = np.array([row[:stop].sum() for row, stop in zip(unseen, column, strict=True)], dtype=float)
         return positive, unseen.sum(axis=1)
 
     return count
@@ -55,60 +63,94 @@ def _heavily_tied(counts: Ints) -> bool:
     return bool(counts.sum() > max(20 * np.count_nonzero(counts), 5_000))
 
 
-class _Stratum:
-    """Draws from one reference group."""
+class _Subjects:
+    """Draws the subjects of one reference group, who are numbered in the order of their values."""
 
     def __init__(self, counts: Ints, seed: np.random.SeedSequence) -> None:
-        self.counts, self.random = counts, np.random.default_rng(seed)
-        self.ends = np.concatenate([[0], np.cumsum(counts)])
-        self.size, self.by_value = int(self.ends[-1]), _heavily_tied(counts)
-        self.width = len(counts) if self.by_value else max(self.size, len(counts))
+        self.random, self.ends = np.random.default_rng(seed), np.concatenate([[0], np.cumsum(counts)])
+        self.size = int(self.ends[-1])
+        self.width = max(self.size, len(counts))
 
-    def draw(self, rows: int) -> tuple[Ints, LeftOut]:
-        if self.by_value:
-            held = np.flatnonzero(self.counts)
-            drawn = np.zeros((rows, len(self.counts)), dtype=np.int64)
-            drawn[:, held] = self.random.multinomial(self.size, self.counts[held] / self.size, rows)
-            # Individuals are not drawn here, so this is the expected number left out; with so many it is as good.
-            return _cumulative(drawn), _left_out(lambda: self.counts * (1 - 1 / np.maximum(self.counts, 1)) ** drawn)
-        picks = self.random.integers(self.size, size=(rows, self.size))
-        picks += np.arange(0, rows * self.size, self.size)[:, np.newaxis]
-        times = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-        return _cumulative(times).take(self.ends, axis=1), _left_out(lambda: times == 0, self.ends)
+    def draw(self, rows: int) -> Ints:
+        return self.random.integers(self.size, size=(rows, self.size))
 
+    def counted(self, picks: Ints) -> tuple[Ints, LeftOut]:
+        # The replicates are laid end to end, each after an empty cell, and counted and summed as one long row,
+        # because NumPy keeps other threads waiting while it sums row by row.
+        times = np.zeros((len(picks), 1 + self.size), dtype=np.int64)
+        starts = np.arange(1, times.size, 1 + self.size)
+        picks += starts[:, np.newaxis]
+        np.add.at(times.ravel(), picks.ravel(), 1)
+        running = np.cumsum(times).reshape(times.shape)
+        cumulative = running.take(self.ends, axis=1)
+        cumulative -= running[:, :1]
 
-def _stratified(tally: Tally, replicates: int, seed: np.random.SeedSequence) -> Iterator[tuple[int, Replicates]]:
-    case_seed, control_seed = seed.spawn(2)
-    cases, controls = _Stratum(tally.cases, case_seed), _Stratum(tally.controls, control_seed)
-    chunk = max(_CELLS_PER_CHUNK // max(cases.width, controls.width), 1)
-    for done in range(0, replicates, chunk):
-        rows = min(chunk, replicates - done)
-        (tp, cases_left_out), (fp, controls_left_out) = cases.draw(rows), controls.draw(rows)
-        yield rows, Replicates(tp, fp, cases_left_out, controls_left_out)
+        def left_out(column: Ints) -> tuple[Floats, Floats]:
+            unseen = np.flatnonzero(times == 0)
+            first, cut, last = unseen.searchsorted([starts, starts + self.ends[column], starts + self.size])
+            return (cut - first).astype(float), (last - first).astype(float)
+
+        return cumulative, left_out
 
 
-def _by_cluster(
-    rows: Clustering, values: int, replicates: int, seed: np.random.SeedSequence
-) -> Iterator[tuple[int, Replicates]]:
-    from scipy.sparse import csr_array  # slow to import, and only clusters need it
+class _Counts:
+    """Draws the count at each value, for a reference group that is heavily tied."""
 
-    random, clusters = np.random.default_rng(seed), int(rows.cluster.max()) + 1
-    cases, controls = (
-        csr_array((rows.weight * group, (rows.cluster, rows.place)), shape=(clusters, values))
-        for group in (rows.is_case, ~rows.is_case)
-    )
+    def __init__(self, counts: Ints, seed: np.random.SeedSequence) -> None:
+        self.random, self.counts, self.width = np.random.default_rng(seed), counts, len(counts)
 
-    def resampled(times: Ints) -> Replicates:
+    def draw(self, rows: int) -> Ints:
+        held, size = np.flatnonzero(self.counts), int(self.counts.sum())
+        drawn = np.zeros((rows, self.width), dtype=np.int64)
+        drawn[:, held] = self.random.multinomial(size, self.counts[held] / size, rows)
+        return drawn
+
+    def counted(self, drawn: Ints) -> tuple[Ints, LeftOut]:
+        # Individuals are not drawn here, so this is the expected number left out; with so many it is as good.
+        return _cumulative(drawn), _left_out(lambda: self.counts * (1 - 1 / np.maximum(self.counts, 1)) ** drawn)
+
+
+class _Stratified:
+    """Cases and controls are drawn apart, each from a stream of their own."""
+
+    def __init__(self, tally: Tally, seed: np.random.SeedSequence) -> None:
+        self.cases, self.controls = (
+            _Counts(counts, own) if _heavily_tied(counts) else _Subjects(counts, own)
+            for counts, own in zip((tally.cases, tally.controls), seed.spawn(2), strict=True)
+        )
+        self.chunk = max(_CELLS_PER_CHUNK // max(self.cases.width, self.controls.width), 1)
+
+    def draw(self, rows: int) -> tuple[Ints, Ints]:
+        return self.cases.draw(rows), self.controls.draw(rows)
+
+    def counted(self, drawn: tuple[Ints, Ints]) -> Replicates:
+        (tp, cases_left_out), (fp, controls_left_out) = self.cases.counted(drawn[0]), self.controls.counted(drawn[1])
+        return Replicates(tp, fp, cases_left_out, controls_left_out)
+
+
+class _ByCluster:
+    """Whole clusters are drawn, whatever their reference results."""
+
+    def __init__(self, rows: Clustering, values: int, seed: np.random.SeedSequence) -> None:
+        from scipy.sparse import csr_array  # slow to import, and only clusters need it
+
+        self.random, self.clusters = np.random.default_rng(seed), int(rows.cluster.max()) + 1
+        self.cases, self.controls = (
+            csr_array((rows.weight * group, (rows.cluster, rows.place)), shape=(self.clusters, values))
+            for group in (rows.is_case, ~rows.is_case)
+        )
+        self.sizes = self.cases.sum(axis=1), self.controls.sum(axis=1)
+        self.chunk = max(_CELLS_PER_CHUNK // max(self.clusters, values), 1)
+
+    def draw(self, rows: int) -> Ints:
+        return self.random.multinomial(self.clusters, np.full(self.clusters, 1 / self.clusters), rows)
+
+    def counted(self, times: Ints) -> Replicates:
         # A resample without both groups has no ROC curve.
-        times = times[(times @ cases.sum(axis=1) > 0) & (times @ controls.sum(axis=1) > 0)]
+        times = times[(times @ self.sizes[0] > 0) & (times @ self.sizes[1] > 0)]
         unseen = (times == 0).astype(float)
-        tp, fp = _cumulative(np.asarray(times @ cases)), _cumulative(np.asarray(times @ controls))
-        return Replicates(tp, fp, _left_out(lambda: unseen @ cases), _left_out(lambda: unseen @ controls))
-
-    chunk = max(4 * _CELLS_PER_CHUNK // max(clusters, values), 1)
-    for done in range(0, replicates, chunk):
-        size = min(chunk, replicates - done)
-        yield size, resampled(random.multinomial(clusters, np.full(clusters, 1 / clusters), size))
+        tp, fp = _cumulative(np.asarray(times @ self.cases)), _cumulative(np.asarray(times @ self.controls))
+        return Replicates(tp, fp, _left_out(lambda: unseen @ self.cases), _left_out(lambda: unseen @ self.controls))
 
 
 @dataclass(frozen=True)
@@ -130,16 +172,24 @@ class Bootstrap:
         """Every statistic on the same replicates, a row each; nothing when there is an obstacle."""
         if not statistics or self.obstacle(tally):
             return {}
+        _keep_freed_memory()
         seed = stream(self.seed, *self.names)
-        if tally.clustering is None:
-            chunks = _stratified(tally, self.replicates, seed)
-        else:
-            chunks = _by_cluster(tally.clustering, len(tally.values), self.replicates, seed)
+        sampler = (
+            _ByCluster(tally.clustering, len(tally.values), seed) if tally.clustering else _Stratified(tally, seed)
+        )
+        sizes = [min(sampler.chunk, self.replicates - done) for done in range(0, self.replicates, sampler.chunk)]
+
+        def evaluated(drawn: Any) -> dict[Name, Floats]:
+            chunk = sampler.counted(drawn)
+            return {name: statistic(chunk) for name, statistic in statistics.items()} if len(chunk.tp) else {}
+
+        # Only `draw` takes random numbers, and it is called in turn, so threads cannot change a result.
+        results = threads.mapped(evaluated, (sampler.draw(size) for size in sizes), len(sizes))
         parts: dict[Name, list[Floats]] = {name: [] for name in statistics}
-        for drawn, chunk in chunks:
-            for name, statistic in statistics.items() if len(chunk.tp) else ():
-                parts[name].append(statistic(chunk))
-            self.advance(drawn)
+        for size, result in zip(sizes, results, strict=True):
+            for name, values in result.items():
+                parts[name].append(values)
+            self.advance(size)
         return {name: np.concatenate(values) for name, values in parts.items() if values}
 
     def interval(self, tally: Tally, value: float, resampled: Floats | None, confidence: float) -> Estimate:

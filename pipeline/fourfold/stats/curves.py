@@ -8,6 +8,15 @@ from fourfold.stats.estimate import Floats, Ints
 from fourfold.stats.tally import Tally
 
 
+def count_up_to(rising: Ints, limits: Ints) -> Ints:
+    """For each row of cumulative counts and each of that row's limits, how many of the counts do not exceed it."""
+    rows, width = rising.shape
+    # Each row is lifted above the one before it, so that one search serves them all.
+    row = np.arange(rows)[:, np.newaxis]
+    lift = row * (max(rising[:, -1].max(), limits.max()) + 1)
+    return (rising + lift).ravel().searchsorted(limits + lift, "right") - row * width
+
+
 @dataclass(frozen=True)
 class Curves:
     """Column j of `tp` and `fp` counts the positives when the first j values are called positive."""
@@ -37,14 +46,12 @@ class Curves:
 
     def _read(self, specificity: Floats) -> tuple[Ints, Floats, Floats]:
         """For each curve and specificity: the last point not past it, the controls left to go, and the height there."""
-        rows, points = self.fp.shape
         # Rounded, because (1 − 0.8) × 10 must reach the vertical step at 2.
         target = np.round((1 - specificity) * self.n_controls, 7)
-        whole = target.astype(np.int64)
-        before = np.array([self.fp[row].searchsorted(whole[row], "right") for row in range(rows)]) - 1
-        after = np.minimum(before + 1, points - 1)
-        fp, tp = np.take_along_axis(self.fp, before, 1), np.take_along_axis(self.tp, before, 1)
-        run, rise = np.take_along_axis(self.fp, after, 1) - fp, np.take_along_axis(self.tp, after, 1) - tp
+        before = count_up_to(self.fp, target.astype(np.int64)) - 1
+        after, row = np.minimum(before + 1, self.fp.shape[1] - 1), np.arange(len(self.fp))[:, np.newaxis]
+        fp, tp = self.fp[row, before], self.tp[row, before]
+        run, rise = self.fp[row, after] - fp, self.tp[row, after] - tp
         return before, target - fp, tp + rise * (target - fp) / np.maximum(run, 1)
 
     def sensitivity_at(self, specificity: Floats) -> Floats:

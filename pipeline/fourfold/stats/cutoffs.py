@@ -10,6 +10,7 @@ import numpy as np
 from fourfold.common.notes import FEW_FOR_CUTOFF
 from fourfold.stats.bootstrap import Replicates, method_of, tail_share
 from fourfold.stats.cells import Cells, first_share
+from fourfold.stats.curves import count_up_to
 from fourfold.stats.estimate import Estimate, Floats
 from fourfold.stats.tally import Tally
 
@@ -118,20 +119,20 @@ def resampled_choice(tally: Tally, rule: Rule) -> Callable[[Replicates], Floats]
     def statistic(replicates: Replicates) -> Floats:
         tp, fp = replicates.tp[:, span], replicates.fp[:, span]
         merit = rule.merit(tp, fp, replicates.n_cases, replicates.n_controls, float)
-        # A value that the replicate did not draw is not one of its cutoffs.
-        positives = (replicates.tp + replicates.fp)[:, span.start - 1 : span.stop]
-        drawn = positives[:, 1:] != positives[:, :-1]
+        # A value that the replicate did not draw is not one of its cutoffs. It ties with the last that was drawn,
+        # which is preferred below, so only those before the first draw have to be ruled out.
+        positives = replicates.tp + replicates.fp
         lowest = -np.inf if merit.dtype.kind == "f" else np.iinfo(np.int64).min
-        merit = np.where(drawn, merit, lowest)
+        merit[positives[:, span] == positives[:, [span.start - 1]]] = lowest
         best = merit.max(axis=1, keepdims=True)
         tied = merit >= best - 1e-13 * np.abs(best) if merit.dtype.kind == "f" else merit == best
         rows = np.arange(len(tp))
         last = tied.shape[1] - 1 - tied[:, ::-1].argmax(axis=1)
         column = span.start + (tied & (tp == tp[rows, last][:, np.newaxis])).argmax(axis=1)
-        called = positives[rows, column - span.start + 1][:, np.newaxis]
-        negative_end = np.sum(positives[:, 1:] < called + beyond, axis=1)
-        positive_end = np.sum(positives[:, 1:] < np.maximum(called - within, 1), axis=1)
-        ends = np.minimum(span.start + np.array([negative_end, positive_end]), span.stop - 1)
+        called = positives[rows, column]
+        # The first cutoffs that call `beyond` more subjects positive, and no more than `within` fewer.
+        at_ends = np.column_stack([called + beyond, np.maximum(called - within, 1)])
+        ends = np.clip(count_up_to(positives, at_ends - 1), span.start, span.stop - 1).T
         n1, n0 = replicates.n_cases[:, 0], replicates.n_controls[:, 0]
         sensitivity_gain = replicates.tp[rows, column] / n1 - tally.tp[column] / tally.n_cases
         specificity_gain = tally.fp[column] / tally.n_controls - replicates.fp[rows, column] / n0
