@@ -23,7 +23,7 @@ from fourfold.sources.inputs import Inputs, sha256
 from fourfold.sources.loading import Loaded
 from fourfold.spec.load import awaits_targets, decode_text, load
 from fourfold.spec.measures import ChosenCutoff
-from fourfold.spec.pairings import Pairing, pairing_of, split, tests_by_pairing
+from fourfold.spec.pairings import Pairing, Parts, pairing_of, split, tests_by_pairing
 from fourfold.spec.study import Spec
 from fourfold.version import library_versions
 
@@ -83,10 +83,12 @@ def _with_reference(spec: Spec, pairing: Pairing, name: str, records: list[Recor
     ]
 
 
-def _run(spec: Spec, names: Collection[str], datasets: Mapping[str, Dataset], progress: Progress) -> Found:
+def _run(
+    spec: Spec, parts: Parts, names: Collection[str], datasets: Mapping[str, Dataset], progress: Progress
+) -> Found:
     found: Found = {name: {} for name in names}
     problems = Problems()
-    for pairing, part in split(spec).items():
+    for pairing, part in parts.items():
         cohorts = {name: one.parts[pairing].cohort for name, one in datasets.items() if pairing in one.parts}
         for analysis in (one for one in part.analyses if one.name in names):
             with problems.gathering():
@@ -97,10 +99,10 @@ def _run(spec: Spec, names: Collection[str], datasets: Mapping[str, Dataset], pr
     return found
 
 
-def _cautions(spec: Spec, datasets: Mapping[str, Dataset], found: Found) -> dict[Pairing, list[Caution]]:
+def _cautions(parts: Parts, datasets: Mapping[str, Dataset], found: Found) -> dict[Pairing, list[Caution]]:
     """Those that arise for each reference."""
     cautions = {}
-    for pairing, part in split(spec).items():
+    for pairing, part in parts.items():
         findings = [found[analysis.name][pairing] for analysis in part.analyses]
         intakes = [one.parts[pairing] for one in datasets.values() if pairing in one.parts]
         records = [record for one in findings for record in one.records]
@@ -113,15 +115,23 @@ def _cautions(spec: Spec, datasets: Mapping[str, Dataset], found: Found) -> dict
 
 
 def _assembled(
-    loaded: Loaded, inputs: Inputs, frames: Mapping[str, pd.DataFrame], today: datetime.date | None, *, keep: bool
+    loaded: Loaded,
+    parts: Parts,
+    inputs: Inputs,
+    frames: Mapping[str, pd.DataFrame],
+    today: datetime.date | None,
+    *,
+    keep: bool,
 ) -> tuple[dict[str, Dataset], dict[str, list[Stack]]]:
     """Each dataset; and, to `keep` them for another pass, its tables of text."""
     spec, problems = loaded.spec, Problems()
     datasets, tables = dict[str, Dataset](), dict[str, list[Stack]]()
     for name in filter(spec.analyses_reading, spec.datasets):
         with problems.gathering():
-            tables[name] = by_reference.read(spec, name, inputs, frames.get(name))
-            datasets[name] = by_reference.assemble_all(spec, name, tables[name] if keep else tables.pop(name), today)
+            tables[name] = by_reference.read(parts, name, inputs, frames.get(name))
+            datasets[name] = by_reference.assemble_all(
+                spec, parts, name, tables[name] if keep else tables.pop(name), today
+            )
     problems.raise_if_any()
     _check_names_across_datasets(loaded, datasets, problems)
     problems.raise_if_any()
@@ -134,18 +144,20 @@ def compute(
     """`replaying` says that an old run is being recomputed, whose data need no longer be fresh."""
     spec, today = loaded.spec, None if replaying else datetime.date.today()
     sources = {test.cutoff.source for test in spec.tests.values() if isinstance(test.cutoff, ChosenCutoff)}
-    datasets, tables = _assembled(loaded, inputs, frames, today, keep=bool(sources))
+    parts = split(spec)
+    datasets, tables = _assembled(loaded, parts, inputs, frames, today, keep=bool(sources))
 
     # Analyses that choose a cutoff for others go first; then the other datasets are classed by it.
-    found = _run(spec, sources, datasets, progress)
+    found = _run(spec, parts, sources, datasets, progress)
     if sources:
         spec = _with_chosen_cutoffs(loaded, found)
-        datasets = {name: by_reference.assemble_all(spec, name, tables[name]) for name in datasets}
-    found |= _run(spec, {analysis.name for analysis in spec.analyses} - sources, datasets, progress)
+        parts = split(spec)
+        datasets = {name: by_reference.assemble_all(spec, parts, name, tables[name]) for name in datasets}
+    found |= _run(spec, parts, {analysis.name for analysis in spec.analyses} - sources, datasets, progress)
     findings = [found[one.name][pairing] for one in spec.analyses for pairing in tests_by_pairing(spec, one)]
     records = tuple(record for one in findings for record in one.records)
 
-    by_pairing = _cautions(spec, datasets, found)
+    by_pairing = _cautions(parts, datasets, found)
     shared = list(shared_subjects(loaded.spec, {name: one.largest.cohort for name, one in datasets.items()}))
 
     def cautions_on(record: Record) -> list[Caution]:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -27,7 +27,7 @@ from fourfold.results.cohort_summary import (
 )
 from fourfold.results.record import Caution
 from fourfold.sources.inputs import Inputs
-from fourfold.spec.pairings import Pairing, split
+from fourfold.spec.pairings import Pairing, Parts, split
 from fourfold.spec.study import Spec
 
 _OF_RESULTS = ("test", "reference")
@@ -44,24 +44,29 @@ class Dataset:
 
     @property
     def largest(self) -> Intake:
-        return max(self.parts.values(), key=lambda one: one.flow.eligible)
+        return _largest(self.parts.values())
 
 
-def _parts_reading(spec: Spec, name: str) -> dict[Pairing, Spec]:
-    return {pairing: part for pairing, part in split(spec).items() if part.analyses_reading(name)}
+def _largest(parts: Iterable[Intake]) -> Intake:
+    return max(parts, key=lambda one: one.flow.eligible)
 
 
-def read(spec: Spec, name: str, inputs: Inputs, frame: pd.DataFrame | None) -> list[Stack]:
-    needs = Needs.together([Needs.of(part, name) for part in _parts_reading(spec, name).values()])
+def _parts_reading(parts: Parts, name: str) -> Parts:
+    return {pairing: part for pairing, part in parts.items() if part.analyses_reading(name)}
+
+
+def read(parts: Parts, name: str, inputs: Inputs, frame: pd.DataFrame | None) -> list[Stack]:
+    needs = Needs.together([Needs.of(part, name) for part in _parts_reading(parts, name).values()])
     return read_dataset(needs, inputs, frame)
 
 
 def targets_in(spec: Spec, inputs: Inputs, frames: Mapping[str, pd.DataFrame]) -> list[str]:
     """Those of a stacked panel, in the order in which the data first name them."""
     assert spec.panel and spec.panel.column
+    parts = split(spec)
     found: dict[str, str] = {}
     for name in filter(spec.analyses_reading, spec.datasets):
-        stacks = read(spec, name, inputs, frames.get(name))
+        stacks = read(parts, name, inputs, frames.get(name))
         for key, target in TargetRows(stacks, spec.panel.column).spellings.items():
             found.setdefault(key, target)
     return list(found.values())
@@ -80,7 +85,7 @@ def _name_in_listings(spec: Spec, pairing: Pairing) -> str | None:
 
 
 def _assemble_each(
-    specs: Mapping[Pairing, Spec], name: str, stacks: list[Stack], rows: TargetRows | None, today: datetime.date | None
+    specs: Parts, name: str, stacks: list[Stack], rows: TargetRows | None, today: datetime.date | None
 ) -> dict[Pairing, Intake]:
     parts, faults = dict[Pairing, Intake](), dict[Problem, list[str | None]]()
     for pairing, spec in specs.items():
@@ -108,7 +113,7 @@ def _named(pairing: Pairing, intake: Intake) -> Intake:
 
 def _baseline(parts: Sequence[Intake]) -> tuple[Characteristic, ...]:
     """Of the largest part, less what differs between targets, such as a cycle threshold."""
-    most = max(one.flow.eligible for one in parts)
+    most = _largest(parts).flow.eligible
     first, *others = (one.summary.baseline for one in parts if one.flow.eligible == most)
     return tuple(one for one in first if one.among == "all" and all(one in other for other in others))
 
@@ -149,7 +154,7 @@ def _derived(summaries: Sequence[DatasetSummary]) -> tuple[DerivedReading, ...]:
 
 def _as_one(spec: Spec, parts: Mapping[Pairing, Intake], *, stacked: bool) -> tuple[CohortFlow, DatasetSummary]:
     """Subjects are never added up over references: the counts are those of the largest part."""
-    largest = max(parts.values(), key=lambda one: one.flow.eligible)
+    largest = _largest(parts.values())
     summaries = [one.summary for one in parts.values()]
     own_targets = {
         target: part.cohort
@@ -178,8 +183,11 @@ def _as_one(spec: Spec, parts: Mapping[Pairing, Intake], *, stacked: bool) -> tu
     )
 
 
-def assemble_all(spec: Spec, name: str, stacks: list[Stack], today: datetime.date | None = None) -> Dataset:
-    specs, rows = _parts_reading(spec, name), None
+def assemble_all(
+    spec: Spec, specs: Parts, name: str, stacks: list[Stack], today: datetime.date | None = None
+) -> Dataset:
+    """`specs` are the parts into which `spec` splits."""
+    specs, rows = _parts_reading(specs, name), None
     if spec.panel and spec.panel.column and (targets := [one.target for one in specs if one.target]):
         rows, problems = TargetRows(stacks, spec.panel.column), Problems()
         recency.refuse_short_export(Needs.of(next(iter(specs.values())), name), stacks[0], problems)

@@ -1,5 +1,6 @@
 """Several references. A study is split by reference, and each part is read and computed as a study with one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fourfold.spec.analysis import Analysis
@@ -13,6 +14,9 @@ class Pairing:
 
     reference: str | None = None
     target: str | None = None
+
+
+Parts = Mapping[Pairing, Spec]
 
 
 def pairing_of(spec: Spec, analysis: Analysis, test: str) -> Pairing:
@@ -45,7 +49,7 @@ def _narrowed(spec: Spec, pairing: Pairing, analyses: list[Analysis]) -> Spec:
     return spec.model_copy(update=parts)
 
 
-def split(spec: Spec) -> dict[Pairing, Spec]:
+def split(spec: Spec) -> Parts:
     """Each part has its reference as `[reference]`, and its analyses name only the tests judged against that."""
     if not spec.has_parts:
         return {Pairing(): spec}
