@@ -32,6 +32,20 @@ def test_help_imports_nothing_heavy_and_json_draws_nothing(tmp_path, small_study
     assert sorted(contents(tmp_path / "run")) == ["manifest.json", "results.csv", "results.json", "spec.toml"]
 
 
+def test_libraries_that_are_installed_but_not_needed_stay_unloaded(tmp_path, small_study):
+    done = command(
+        "run", small_study, "--out", tmp_path / "run", "--format", "json", env={"PYTHONPROFILEIMPORTTIME": "1"}
+    )
+    assert {"pandera", "hypothesis.core", "numpy.f2py.f2py2e"} & imported(done) == {"pandera"}
+
+
+def test_results_do_not_depend_on_the_number_of_cores(tmp_path):
+    study = write(tmp_path, spec(score("risk") + analysis("roc") + analysis("cutpoints"), bootstrap=2000), cohort(900))
+    for jobs in ("1", "3"):
+        assert command("run", study, "--out", tmp_path / jobs, "--format", "json", "--jobs", jobs).returncode == 0
+    assert (tmp_path / "1/results.json").read_bytes() == (tmp_path / "3/results.json").read_bytes()
+
+
 def test_run_shows_the_headline_and_where_the_files_are(small_study):
     done = command("run", "study.toml", cwd=small_study.parent)
     assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)

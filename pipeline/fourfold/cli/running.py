@@ -61,11 +61,12 @@ def _carry_out(
 ) -> Outcome:
     def work() -> Outcome:
         from fourfold.api import Job, execute, write
-        from fourfold.cli.wording import add_where_written, run_outcome
-        from fourfold.writers.render import render
 
         job = Job(**vars(request))
-        done = execute(job, progress, renderer or render)
+        done = execute(job, progress, renderer) if renderer else execute(job, progress)
+        # Only now, because it needs the report's modules, and computing should not wait for them.
+        from fourfold.cli.wording import add_where_written, run_outcome
+
         outcome = run_outcome(done)  # first, so that nothing is left to fail once the files are written
         add_where_written(outcome, done, request.out, write(job, done))
         return outcome

@@ -139,7 +139,7 @@ class _ByCluster:
             csr_array((rows.weight * group, (rows.cluster, rows.place)), shape=(self.clusters, values))
             for group in (rows.is_case, ~rows.is_case)
         )
-        self.sizes = self.cases.sum(axis=1), self.controls.sum(axis=1)
+        self.sizes: list[Ints] = [self.cases.sum(axis=1), self.controls.sum(axis=1)]
         self.chunk = max(_CELLS_PER_CHUNK // max(self.clusters, values), 1)
 
     def draw(self, rows: int) -> Ints:

@@ -14,7 +14,7 @@ def count_up_to(rising: Ints, limits: Ints) -> Ints:
     # Each row is lifted above the one before it, so that one search serves them all.
     row = np.arange(rows)[:, np.newaxis]
     lift = row * (max(rising[:, -1].max(), limits.max()) + 1)
-    return (rising + lift).ravel().searchsorted(limits + lift, "right") - row * width
+    return np.asarray((rising + lift).ravel().searchsorted(limits + lift, "right") - row * width)
 
 
 @dataclass(frozen=True)
