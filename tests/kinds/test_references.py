@@ -4,6 +4,7 @@ Other expected values are counted by hand from the rows shown, or by pandas.
 """
 
 import itertools
+import pkgutil
 import subprocess
 import sys
 import tomllib
@@ -90,6 +91,19 @@ def test_both_shapes_agree_and_subjects_are_not_added_up(tmp_path):
         assert {(one["test"], one["reference"]) for one in found["records"]} == {("A", "A"), ("B", "B")}
     assert stacked["datasets"][0]["files"][0]["rows"] == 7
     assert "differs between targets: it is from 3 to 4" in told(tmp_path, panel(), ROWS)
+
+
+@pytest.mark.parametrize(
+    ("path", "parser"), [("data.csv", "delimited._body"), ("data.xlsx", "workbooks.Workbook._body")]
+)
+def test_a_panel_that_lists_no_targets_parses_its_file_once(tmp_path, monkeypatch, path, parser):
+    study = write(tmp_path, panel(more=analysis("accuracy", 'by = "site"'), path=path), ROWS)
+    pd.read_csv(tmp_path / "data.csv").to_excel(tmp_path / "data.xlsx", index=False)
+    name, calls = f"fourfold.intake.readers.{parser}", []
+    parse = pkgutil.resolve_name(name)
+    monkeypatch.setattr(name, lambda *given: calls.append(given) or parse(*given))
+    found = fourfold.run(study).to_dict()
+    assert (len(calls), record(found, "tp", test="B", group={"site": "N"})["estimate"]) == (1, 2)
 
 
 def test_rows_of_unlisted_targets_are_counted_and_cautioned(tmp_path):

@@ -55,9 +55,9 @@ def _parts_reading(parts: Parts, name: str) -> Parts:
     return {pairing: part for pairing, part in parts.items() if part.analyses_reading(name)}
 
 
-def read(parts: Parts, name: str, inputs: Inputs, frame: pd.DataFrame | None) -> list[Stack]:
+def read(parts: Parts, name: str, inputs: Inputs, frame: pd.DataFrame | None, *, keep: bool = False) -> list[Stack]:
     needs = Needs.together([Needs.of(part, name) for part in _parts_reading(parts, name).values()])
-    return read_dataset(needs, inputs, frame)
+    return read_dataset(needs, inputs, frame, keep=keep)
 
 
 def targets_in(spec: Spec, inputs: Inputs, frames: Mapping[str, pd.DataFrame]) -> list[str]:
@@ -66,7 +66,7 @@ def targets_in(spec: Spec, inputs: Inputs, frames: Mapping[str, pd.DataFrame]) -
     parts = split(spec)
     found: dict[str, str] = {}
     for name in filter(spec.analyses_reading, spec.datasets):
-        stacks = read(parts, name, inputs, frames.get(name))
+        stacks = read(parts, name, inputs, frames.get(name), keep=True)
         for key, target in TargetRows(stacks, spec.panel.column).spellings.items():
             found.setdefault(key, target)
     return list(found.values())

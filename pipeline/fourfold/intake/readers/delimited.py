@@ -17,6 +17,7 @@ from fourfold.common import limits
 from fourfold.errors import refusal
 from fourfold.intake.readers.decoding import decode
 from fourfold.intake.readers.header import Header, Wanted, check_size, find_header
+from fourfold.intake.readers.parsed import Parsed
 from fourfold.intake.readers.rows import Body, text_table, transposed
 from fourfold.intake.readers.sections import Section, sections_of
 from fourfold.intake.table import TextTable, as_mask, is_blank
@@ -206,7 +207,7 @@ def _end_of_section(sections: Sequence[Section], header: Header, source: Source,
     return later[0].start
 
 
-def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) -> TextTable:
+def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted, parsed: Parsed) -> TextTable:
     decoded = decode(content, file, source.encoding, wanted.words)
     text = decoded.utf8
     if re.match(rb"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
@@ -227,8 +228,9 @@ def read_delimited(content: bytes, file: str, source: Source, wanted: Wanted) ->
     end = _end_of_section(sections, header, source, wanted) or len(text)
     text, later_rows = text[:end], sum(bool(line.strip()) for line in text[end:].splitlines())
     check_size(file, text.count(b"\n", start), len(header.cells))
-    named = _without_row_names(text, start, separator, header, file)
-    body = named or _body(text, start, separator, header, file)
+    layout = decoded.encoding, start, end, separator, header.number, tuple(header.cells)
+    named = parsed.once(("row names", layout), lambda: _without_row_names(text, start, separator, header, file))
+    body = named or parsed.once(layout, lambda: _body(text, start, separator, header, file))
     if separator == ",":
         body = _with_spill_faults(body, header)
     name = SEPARATOR_NAMES.get(separator, separator) if len(header.cells) > 1 else None

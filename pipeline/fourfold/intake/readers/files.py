@@ -12,6 +12,7 @@ from fourfold.errors import Problems, refusal
 from fourfold.intake.needs import Needs
 from fourfold.intake.readers import typed
 from fourfold.intake.readers.formats import read_tables
+from fourfold.intake.readers.parsed import parsed_before
 from fourfold.intake.table import Stack, TextTable
 from fourfold.sources.inputs import InputFile, Inputs
 from fourfold.spec.datasets import Source
@@ -55,7 +56,7 @@ def _with_source(stack: Stack, source: Source, needs: Needs) -> Stack:
     ]
 
 
-def _read_files(source: Source, needs: Needs, inputs: Inputs, problems: Problems) -> Stack:
+def _read_files(source: Source, needs: Needs, inputs: Inputs, problems: Problems, *, keep: bool) -> Stack:
     files = []
     for pattern in source.path:
         if not (found := inputs.matches(pattern)):
@@ -70,14 +71,15 @@ def _read_files(source: Source, needs: Needs, inputs: Inputs, problems: Problems
             if sha256 in seen:
                 raise refusal(name, f"this file is the same as {seen[sha256]}", _COUNTED_TWICE.format("path"))
             seen[sha256] = name
-            tables = read_tables(content, name, source, needs.wanted_from(source))
+            parsed = parsed_before(inputs, name, sha256, keep=keep)
+            tables = read_tables(content, name, source, needs.wanted_from(source), parsed)
             if len(tables) > 1:
                 _refuse_copied_sheets(tables)
             stack += [replace(table, sha256=sha256) for table in tables]
     return stack
 
 
-def _read_own(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None, problems: Problems) -> Stack:
+def _read_own(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None, problems: Problems, *, keep: bool) -> Stack:
     dataset = needs.dataset
     if frame is not None:
         table = typed.read_frame(frame, f"DataFrame {quote(needs.name)}", dataset, needs.wanted_from(dataset))
@@ -87,17 +89,17 @@ def _read_own(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None, problems
     if dataset.rows:
         table = typed.read_inline(dataset.rows, f"[datasets.{needs.name}] rows", dataset, needs.wanted_from(dataset))
         return [replace(table, sha256=typed.digest(table))]
-    return _read_files(dataset, needs, inputs, problems)
+    return _read_files(dataset, needs, inputs, problems, keep=keep)
 
 
-def read_dataset(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None = None) -> list[Stack]:
-    """The dataset's own stack, and then one for each join."""
+def read_dataset(needs: Needs, inputs: Inputs, frame: pd.DataFrame | None = None, *, keep: bool = False) -> list[Stack]:
+    """The dataset's own stack, and then one for each join. `keep` says that this run will read the files again."""
     dataset, problems = needs.dataset, Problems()
     stacks: list[Stack] = []
     with problems.gathering():
-        stacks.append(_with_source(_read_own(needs, inputs, frame, problems), dataset, needs))
+        stacks.append(_with_source(_read_own(needs, inputs, frame, problems, keep=keep), dataset, needs))
     for join in dataset.join:
         with problems.gathering():
-            stacks.append(_with_source(_read_files(join, needs, inputs, problems), join, needs))
+            stacks.append(_with_source(_read_files(join, needs, inputs, problems, keep=keep), join, needs))
     problems.raise_if_any()
     return stacks

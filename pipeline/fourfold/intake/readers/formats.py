@@ -9,6 +9,7 @@ from fourfold.common import limits
 from fourfold.errors import refusal
 from fourfold.intake.readers.delimited import read_delimited
 from fourfold.intake.readers.header import Wanted
+from fourfold.intake.readers.parsed import Parsed
 from fourfold.intake.table import TextTable
 from fourfold.spec.datasets import Source
 
@@ -55,13 +56,15 @@ def decompressed(content: bytes, file: str) -> bytes:
     return b"".join(blocks)
 
 
-def read_tables(content: bytes, file: str, source: Source, wanted: Wanted) -> list[TextTable]:
+def read_tables(
+    content: bytes, file: str, source: Source, wanted: Wanted, parsed: Parsed | None = None
+) -> list[TextTable]:
     """One table, unless sheets are stacked. The slower libraries are imported only for their own files."""
-    content = decompressed(content, file)
+    content, parsed = decompressed(content, file), parsed or Parsed()
     if is_workbook(content):
-        from fourfold.intake.readers.workbooks import read_workbook
+        from fourfold.intake.readers.workbooks import Workbook, read_workbook
 
-        return read_workbook(content, file, source, wanted)
+        return read_workbook(parsed.once("workbook", lambda: Workbook(content, file)), source, wanted)
     if _is_parquet(content):
         from fourfold.intake.readers.parquet import read_parquet
 
@@ -70,4 +73,4 @@ def read_tables(content: bytes, file: str, source: Source, wanted: Wanted) -> li
         from fourfold.intake.readers.packages import read_package
 
         return [read_package(content, file, form, source, wanted)]
-    return [read_delimited(content, file, source, wanted)]
+    return [read_delimited(content, file, source, wanted, parsed)]

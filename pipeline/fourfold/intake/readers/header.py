@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from fourfold.common import limits
@@ -32,6 +33,10 @@ class Wanted:
     units: frozenset[str] = frozenset()
     skips_unnamed: bool = False
 
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        return {name: list(map(fold, aliases)) for name, aliases in self.names.items()}
+
     def positions(self, cells: Row) -> dict[str, list[int]]:
         """Where each wanted column is among these cells."""
         places: dict[str, list[int]] = {}
@@ -41,8 +46,8 @@ class Wanted:
         if not self.names:
             return {" ".join(cells[found[0]].split()): found for key, found in places.items() if key}
         positions = {}
-        for name, aliases in self.names.items():
-            if present := [fold(alias) for alias in aliases if fold(alias) in places]:
+        for name, aliases in self._folded.items():
+            if present := [alias for alias in aliases if alias in places]:
                 positions[name] = places[present[0]]
         return positions
 

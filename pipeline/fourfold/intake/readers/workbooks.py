@@ -19,6 +19,7 @@ from fourfold.intake.readers.header import Header, Wanted, check_size, find_head
 from fourfold.intake.readers.markup import EPOCH_1900, Cell, Markup, SheetMarkup
 from fourfold.intake.readers.ods import ods_markup
 from fourfold.intake.readers.packed import unpack
+from fourfold.intake.readers.parsed import Parsed
 from fourfold.intake.readers.rows import Body, NoRows, text_table, transposed
 from fourfold.intake.readers.sheet_cautions import sheet_cautions, uncalculated
 from fourfold.intake.readers.typed import shown_text
@@ -76,6 +77,7 @@ class Workbook:
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._markup.content))
             self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self._sheets: dict[str, CalamineSheet] = {}
+        self._bodies = Parsed()
 
     def _markup_of(self, name: str) -> SheetMarkup:
         return self._markup.sheets.get(name) or SheetMarkup()
@@ -107,14 +109,17 @@ class Workbook:
             rows, wanted, source.header_row, fill=not any(first[1] < last[1] for first, last in headings)
         )
 
+    def _body(self, name: str, header: Header) -> Body:
+        rows = self._rows(name)[0][header.number :]
+        cells = [pa.chunked_array([column]) for column in transposed(rows, len(header.cells))]
+        return Body(cells, np.arange(len(rows), dtype=np.int32) + header.number + 1)
+
     def table(self, name: str, header: Header, source: Source, wanted: Wanted) -> TextTable:
         markup, place = self._markup_of(name), f"{self.file}, sheet {quote(name)}"
         check_size(place, *markup.extent, limits.SHEET_CELLS)
         if not "".join(header.cells).strip():
             raise refusal(place, "there is no row of column names", "Check the sheet, and header_row if it is set.")
-        rows = self._rows(name)[0][header.number :]
-        cells = [pa.chunked_array([column]) for column in transposed(rows, len(header.cells))]
-        body = Body(cells, np.arange(len(rows), dtype=np.int32) + header.number + 1)
+        body = self._bodies.once((name, header.number, len(header.cells)), lambda: self._body(name, header))
         reading = FileReading(self.file, self._markup.form, 0, sheet=name, header_row=header.number)
         table = text_table(reading, source, header, body, wanted)
         columns = {column: at[0] for column, at in wanted.positions(header.cells).items()}
@@ -165,8 +170,7 @@ def _every_sheet(book: Workbook, headers: Mapping[str, Header], source: Source, 
     return tables
 
 
-def read_workbook(content: bytes, file: str, source: Source, wanted: Wanted) -> list[TextTable]:
-    book = Workbook(content, file)
+def read_workbook(book: Workbook, source: Source, wanted: Wanted) -> list[TextTable]:
     if source.sheet and EVERY_SHEET not in source.sheet:
         problems, tables = Problems(), []
         for name in book.named(source.sheet):
