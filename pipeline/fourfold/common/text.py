@@ -70,6 +70,13 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def out_of(part: int, whole: int, noun: str) -> str:
+    """ "3 of 20 rows", "none of 20 rows" or "the only row"."""
+    if part == whole == 1:
+        return f"the only {noun}"
+    return f"{f'{part:,}' if part else 'none'} of {counted(whole, noun)}"
+
+
 def _negates(longer: str, shorter: str) -> bool:
     """As not_equal negates equals. A slip in not_equals is no negation of it."""
     return any(

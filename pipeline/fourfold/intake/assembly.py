@@ -191,8 +191,11 @@ class _Assembly:
         empty = has_nothing & self.eligible & (everyone.weight > 0)
         if not empty.any() or len(measures) < 2:
             return []
-        message = f"Some rows have no result at all ({self.subjects.place_of(np.flatnonzero(empty))})."
-        return [Caution("no-results", f"{message} They count as subjects with missing results.")]
+        place = self.subjects.place_of(np.flatnonzero(empty))
+        message = f"Some rows have no result at all ({place}). They count as subjects with missing results."
+        if everyone.weight[empty].sum() == 1:
+            message = f"One subject has no result at all ({place}), and is counted as having missing results."
+        return [Caution("no-results", message)]
 
 
 def assemble(

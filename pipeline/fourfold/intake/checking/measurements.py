@@ -178,7 +178,7 @@ def _ranked(least: Floats, greatest: Floats, subjects: Ints, column: Column) -> 
             "Correct that entry, or list it under invalid."
         )
         raise refusal(column.place(np.flatnonzero(np.isin(column.code, codes))), found, mend)
-    return value, f"{found}, so they count as tied beyond the measuring range"
+    return value, f"{found}, so {'it counts' if tied == 1 else 'they count'} as tied beyond the measuring range"
 
 
 def first_attempts(column: Column, meaning: Interpretation) -> Ints:

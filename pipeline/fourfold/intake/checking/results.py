@@ -155,11 +155,11 @@ class Results:
         self.repeats.append(SettledRepeats(name, rule, int(np.sum((results > 1) & eligible)), disagreeing))
         if not disagreeing or rule == "error":
             return
-        samples = counted(disagreeing, "sample")
+        samples, they = counted(disagreeing, "sample"), "It was" if disagreeing == 1 else "They were"
         if rule == AGREE:
             rule = self.needs.repeats
         message = f"For {label} (column “{column.title}”), {samples} had both a positive and a negative result."
-        self.cautions.append(Caution("repeats-disagree", f'{message} They were settled by repeats = "{rule}".'))
+        self.cautions.append(Caution("repeats-disagree", f'{message} {they} settled by repeats = "{rule}".'))
         if name is None and rule in ("first", "last", "first-valid"):
             message = (
                 f"The reference changed between the rows of {samples}, which may therefore be different occasions."

@@ -49,14 +49,17 @@ def _swapped_dates(table: TextTable, name: str) -> int:
 
 def sheet_cautions(table: TextTable, markup: SheetMarkup, columns: Mapping[str, int]) -> Iterator[Caution]:
     if hidden := _among_rows_read(table, markup.hidden_rows):
-        message = f"In {table.place}, hidden rows were read like any other: {len(hidden):,} ({rows_named(hidden)})."
-        yield Caution("hidden-rows", f"{message} If they are not part of the study, add a rule to exclude.")
+        were, they = ("was", "it is") if len(hidden) == 1 else ("were", "they are")
+        message = f"In {table.place}, {counted(len(hidden), 'hidden row')} {were} read like any other"
+        mend = f"If {they} not part of the study, add a rule to exclude."
+        yield Caution("hidden-rows", f"{message} ({rows_named(hidden)}). {mend}")
     for name, at in columns.items():
         where = f"In {table.place}, column {quote(table.titles[name])}"
         if errors := _among_rows_read(table, [row for row, column in markup.errors if column == at]):
             message = f"{where} has an error such as #DIV/0! in {counted(len(errors), 'cell')} ({rows_named(errors)})."
-            mend = "To count them as failed runs, save the file as XLSX and list the error under invalid."
-            yield Caution("error-cells", f"{message} They were taken as missing. {mend}")
+            they, them = ("It was", "it as a failed run") if len(errors) == 1 else ("They were", "them as failed runs")
+            mend = f"To count {them}, save the file as XLSX and list the error under invalid."
+            yield Caution("error-cells", f"{message} {they} taken as missing. {mend}")
         if swapped := _swapped_dates(table, name):
             message = (
                 f"{where} has dates typed as text beside {counted(swapped, 'date cell')} with a day of 12 or less, "

@@ -242,4 +242,5 @@ class Subjects:
                 mend = f"Write the identifiers alike in both files.{advice}"
                 raise refusal(other, f"no {self.dataset.id} here is also in {own}", mend)
             message = f"Not every sample was matched: {listed(strays)}."
-            yield Caution("unmatched", f"{message} They count as missing the other file’s results.{advice}")
+            they = "It counts" if np.sum((in_own != joined) & eligible) == 1 else "They count"
+            yield Caution("unmatched", f"{message} {they} as missing the other file’s results.{advice}")

@@ -201,7 +201,7 @@ class Column:
         first, second = (quote(self.texts[code].as_py().strip()) for code in self.code[pair])
         found = f"one sample has both {first} and {second}"
         if len(rivals) > 1:
-            found += f"; {counted(len(rivals) - 1, 'more row')} also disagree"
+            found += f"; {counted(len(rivals) - 1, 'more row')} also {'disagrees' if len(rivals) == 2 else 'disagree'}"
         mend = "A sample has one value in this column. Correct the wrong one."
         if self.repeats not in ("error", *RETESTS):
             mend += " If these are replicates, give the test or the reference that reads them its own repeats."

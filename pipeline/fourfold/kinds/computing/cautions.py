@@ -1,8 +1,8 @@
 """Cautions that follow from the design and the counts, whatever the analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from fourfold.common.text import counted, listed
+from fourfold.common.text import counted, listed, out_of
 from fourfold.kinds.computing import coverage
 from fourfold.results.cohort_summary import CohortFlow
 from fourfold.results.record import MISSING_GROUP, Caution, Record
@@ -13,18 +13,31 @@ from fourfold.stats.estimate import ZERO_WIDTH
 SMALL_STUDY, SMALL_SUBGROUP, MANY_MISSING, MANY_INDETERMINATE = 30, 10, 0.10, 0.05
 
 
+def _on_small_groups(sizes: Mapping[str, int]) -> Iterator[str]:
+    if absent := [f"reference-{side}" for side, size in sizes.items() if not size]:
+        yield f"There are no {listed(absent, 'or')} subjects, so nothing that needs them is estimated."
+    small = [
+        f"one reference-{side} subject" if size == 1 else counted(size, f"reference-{side} subject")
+        for side, size in sizes.items()
+        if 0 < size < SMALL_STUDY
+    ]
+    if small:
+        yield f"With only {listed(small)}, estimates are imprecise: read their intervals."
+
+
 def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
-    reference, sampling, rows = flow.reference, spec.sampling_of(flow.dataset), "eligible subjects"
+    reference, sampling, rows = flow.reference, spec.sampling_of(flow.dataset), "eligible subject"
     if spec.holds_replicates(flow.dataset):
-        sampling, rows = None, "replicates"
+        sampling, rows = None, "replicate"
     if reference is not None:
         sizes = {side: reference.get(side, 0) for side in ("positive", "negative")}
         if spec.known_result:
             sizes = {spec.known_result: sizes[spec.known_result]}
-        if small := [counted(size, f"reference-{side} subject") for side, size in sizes.items() if size < SMALL_STUDY]:
-            yield "small-group", f"With only {listed(small)}, estimates are imprecise: read their intervals."
+        if message := " ".join(_on_small_groups(sizes)):
+            yield "small-group", message
         if (unknown := flow.eligible - sum(sizes.values())) >= MANY_MISSING * flow.eligible:
-            yield "many-missing", f"{unknown:,} of {flow.eligible:,} eligible subjects have no usable reference result."
+            who = out_of(unknown, flow.eligible, "eligible subject").capitalize()
+            yield "many-missing", f"{who} {'has' if unknown == 1 else 'have'} no usable reference result."
     if sampling == "case-control":
         yield (
             "case-control",
@@ -52,11 +65,14 @@ def _of_dataset(spec: Spec, flow: CohortFlow) -> Iterator[tuple[str, str]]:
         if lost >= MANY_MISSING * flow.eligible:
             yield (
                 "many-missing",
-                f"{label} has a missing or invalid result for {lost:,} of {flow.eligible:,} {rows}.",
+                f"{label} has a missing or invalid result for {out_of(lost, flow.eligible, rows)}.",
             )
         if (unclear := totals.get("indeterminate", 0)) >= MANY_INDETERMINATE * flow.eligible:
-            found = f"{label} is indeterminate for {unclear:,} of {flow.eligible:,} {rows}"
-            yield "many-indeterminate", f"{found}, so the way these are counted matters."
+            found = f"{label} is indeterminate for {out_of(unclear, flow.eligible, rows)}"
+            yield (
+                "many-indeterminate",
+                f"{found}, so the way {'it is' if unclear == 1 else 'these are'} counted matters.",
+            )
 
 
 def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fourfold.common.notes import NEVER_VERIFIED
-from fourfold.common.text import listed
+from fourfold.common.text import counted, listed, out_of
 from fourfold.intake.cohort import INDETERMINATE, NEGATIVE, POSITIVE, STATUS_NAMES, Cohort
 from fourfold.intake.table import Mask
 from fourfold.spec.study import Spec
@@ -94,7 +94,7 @@ def _on_results(spec: Spec, cohort: Cohort, test: str) -> Iterator[Dependence]:
         results, p = [POSITIVE, INDETERMINATE, NEGATIVE], homogeneity.pearson_test(table).p_value
         p = p if p is not None and p < LEVEL else None
     if p is not None:
-        shares = (f"{table[one, 0]:,.0f} of {table[one].sum():,.0f} {STATUS_NAMES[one]} results" for one in results)
+        shares = (out_of(int(table[one, 0]), int(table[one].sum()), f"{STATUS_NAMES[one]} result") for one in results)
         yield Dependence(p, f"For {spec.test_label(test)}, {listed(shares)} have a reference result.")
 
 
@@ -113,7 +113,7 @@ def _on_scores(spec: Spec, cohort: Cohort, test: str) -> Iterator[Dependence]:
     if (p := 2 * min(one_sided, 1 - one_sided)) < LEVEL:
         yield Dependence(
             p,
-            f"The values of {spec.test_label(test)} differ between the {tally.n_cases:,} subjects "
+            f"The values of {spec.test_label(test)} differ between the {counted(tally.n_cases, 'subject')} "
             f"with a reference result and the {tally.n_controls:,} without.",
         )
 

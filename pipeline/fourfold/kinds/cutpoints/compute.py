@@ -126,7 +126,8 @@ def _resampled(
     for name, value in zip(_CORRECTED, choices.corrected(apparent), strict=True):
         estimates[name] = Estimate(float(value), method=f"{method}; harrell")
     if unqualified := len(outcomes) - len(choices.column):
-        note = f"In {unqualified:,} of {len(outcomes):,} replicates no cutoff qualified; they are left out."
+        they = "it is" if unqualified == 1 else "they are"
+        note = f"In {unqualified:,} of {len(outcomes):,} replicates no cutoff qualified; {they} left out."
         estimates = {name: estimate.noted(note) for name, estimate in estimates.items()}
     among_left_out = _performance(task, choices.table_left_out(table, task.confidence))
     return estimates | {name: one.joined(among_left_out[name], "out-of-bag-union") for name, one in performance.items()}
