@@ -1,6 +1,6 @@
 """Time whole fourfold processes beside R and beside their own baselines.
 
-The two sides of each ratio are run in turn, and their medians compared. R's rows are skipped unless Rscript, pandoc,
+The sides of each ratio are run in turn, and their medians compared. R's rows are skipped unless Rscript, pandoc,
 pROC, epiR and rmarkdown are installed (Debian: r-cran-proc r-cran-epir r-cran-rmarkdown pandoc).
 """
 
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 from pathlib import Path
 
 import fourfold
@@ -21,6 +22,10 @@ import fourfold
 HERE, BIN = Path(__file__).parent, Path(sys.executable).parent
 # Seconds, and the peak memory of the largest process in MB.
 Cost = tuple[float, float]
+Rows = Iterator[list[str]]
+# For each number of subjects, how many times faster than R each PDF engine should be.
+GOALS = {1000: {"Typst": 8, "WeasyPrint": 4.5}, 10_000: {"Typst": 20, "WeasyPrint": 12}}
+WITHOUT_R = ["R is not installed", *"––––"]
 
 R_BOOTSTRAP = """
 d <- read.csv("data.csv"); fit <- pROC::roc(d$truth, d$a, direction = "<", quiet = TRUE)
@@ -72,52 +77,70 @@ def in_turn(repeats: int, *sides: Callable[[], Cost]) -> list[Cost]:
     ]
 
 
+@cache
 def has_r() -> bool:
     probe = ["Rscript", "-e", "library(pROC); library(epiR); stopifnot(rmarkdown::pandoc_available())"]
     return bool(shutil.which("Rscript")) and subprocess.run(probe, capture_output=True, check=False).returncode == 0
 
 
 def study(root: Path, subjects: int, replicates: int = 2000) -> Path:
-    # In another process, because a child's peak memory starts from its parent's.
-    process(root, [sys.executable, HERE / "study.py", str(subjects), str(subjects), str(replicates)])()
-    return root / str(subjects)
+    folder = root / f"{subjects}-{replicates}"
+    if not folder.exists():
+        # In another process, because a child's peak memory starts from its parent's.
+        process(root, [sys.executable, HERE / "study.py", str(subjects), folder, str(replicates)])()
+    return folder
 
 
-def ours(folder: Path, *options: str) -> Callable[[], Cost]:
-    return process(folder, [BIN / "fourfold", "run", "study.toml", *options])
+def ours(folder: Path, *options: str, spec: str = "study") -> Callable[[], Cost]:
+    return process(folder, [BIN / "fourfold", "run", f"{spec}.toml", *options])
 
 
-def against_r(small: Path, medium: Path, repeats: int) -> Iterator[list[str]]:
-    for folder, goal in ((small, 4), (medium, 10)):
-        shutil.copy(HERE / "study.Rmd", folder)
-        in_r = process(
-            folder,
-            ["Rscript", "-e", 'rmarkdown::render("study.Rmd", quiet = TRUE)'],
-            [BIN / "weasyprint", "-q", "study.html", "study.pdf"],
-        )
-        (own, _), (other, _) = in_turn(repeats, ours(folder), in_r)
-        yield [
-            f"{int(folder.name):,} subjects, all default outputs",
-            f"{own:.2f} s",
-            f"R: {other:.1f} s",
-            f"{other / own:.1f}× faster",
-            f"{goal}× faster",
-        ]
+def against_r(subjects: int, root: Path, repeats: int) -> Rows:
+    """Both engines beside the same runs of R."""
+    if not has_r():
+        yield WITHOUT_R
+        return
+    folder, goals = study(root, subjects), GOALS[subjects]
+    shutil.copy(HERE / "study.Rmd", folder)
+    in_r = process(
+        folder,
+        ["Rscript", "-e", 'rmarkdown::render("study.Rmd", quiet = TRUE)'],
+        [BIN / "weasyprint", "-q", "study.html", "study.pdf"],
+    )
+    *costs, (other, _) = in_turn(repeats, *(ours(folder, spec=engine.lower()) for engine in goals), in_r)
+    for (engine, goal), (own, _) in zip(goals.items(), costs, strict=True):
+        work = f"{subjects:,} subjects, all default outputs, {engine}"
+        yield [work, f"{own:.2f} s", f"R: {other:.1f} s", f"{other / own:.1f}× faster", f"{goal}× faster"]
+
+
+def bootstrap_against_proc(root: Path, repeats: int) -> Rows:
+    if not has_r():
+        yield WITHOUT_R
+        return
+    folder = study(root, 10_000)
     (own, _), (other, _) = in_turn(
         repeats,
-        self_timed(medium, sys.executable, "-c", OUR_BOOTSTRAP),
-        self_timed(medium, "Rscript", "-e", R_BOOTSTRAP),
+        self_timed(folder, sys.executable, "-c", OUR_BOOTSTRAP),
+        self_timed(folder, "Rscript", "-e", R_BOOTSTRAP),
     )
+    work = "2,000 bootstrap replicates of an AUC, 10,000 subjects"
+    yield [work, f"{own:.2f} s", f"pROC: {other:.1f} s", f"{other / own:.0f}× faster", "25× faster"]
+
+
+def large_bootstrap(root: Path, repeats: int) -> Rows:
+    """With Typst, whose smaller fixed cost makes this the harder ratio."""
+    sides = (ours(study(root, subjects), spec="typst") for subjects in (100_000, 10_000))
+    (own, memory), (other, _) = in_turn(repeats, *sides)
     yield [
-        "2,000 bootstrap replicates of an AUC, 10,000 subjects",
-        f"{own:.2f} s",
-        f"pROC: {other:.1f} s",
-        f"{other / own:.0f}× faster",
-        "25× faster",
+        "100,000 subjects with the bootstrap, Typst",
+        f"{own:.2f} s, {memory:,.0f} MB",
+        f"10,000 subjects: {other:.2f} s",
+        f"{own / other:.1f}×",
+        "at most 10×",
     ]
 
 
-def panel_against_showcase(root: Path, repeats: int) -> Iterator[list[str]]:
+def panel_against_showcase(root: Path, repeats: int) -> Rows:
     process(root, [sys.executable, HERE / "panel.py", "panel"])()
     showcase = process(
         root, [BIN / "fourfold", "run", HERE.resolve().parent / "specs/antigen-showcase.toml", "--out", "showcase"]
@@ -127,7 +150,7 @@ def panel_against_showcase(root: Path, repeats: int) -> Iterator[list[str]]:
     yield [work, f"{own:.2f} s", f"the showcase: {other:.2f} s", f"{own / other:.2f}×", "at most 2×"]
 
 
-def many_items(root: Path, repeats: int) -> Iterator[list[str]]:
+def many_items(root: Path, repeats: int) -> Rows:
     sides = []
     for items in (2000, 200):
         (folder := root / f"items-{items}").mkdir()
@@ -144,18 +167,21 @@ def many_items(root: Path, repeats: int) -> Iterator[list[str]]:
     ]
 
 
-def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -> Iterator[list[str]]:
-    million = study(root, 10**6, 0)
-    (own, memory), (other, _) = in_turn(repeats, ours(million), ours(small))
+def million(root: Path, repeats: int) -> Rows:
+    sides = (ours(folder, spec="weasyprint") for folder in (study(root, 10**6, 0), study(root, 1000)))
+    (own, memory), (other, _) = in_turn(repeats, *sides)
     yield [
-        "1,000,000 subjects, `bootstrap = 0`",
+        "1,000,000 subjects, `bootstrap = 0`, WeasyPrint",
         f"{own:.2f} s, {memory:,.0f} MB",
         f"1,000 subjects: {other:.2f} s",
         f"{own / other:.1f}×",
         "at most 2.5×; under 1 GB",
     ]
-    with_formulas = process(million, [BIN / "fourfold", "run", "formulas.toml"])
-    (own, memory), (other, _) = in_turn(repeats, with_formulas, ours(million))
+
+
+def formulas(root: Path, repeats: int) -> Rows:
+    folder = study(root, 10**6, 0)
+    (own, memory), (other, _) = in_turn(repeats, ours(folder, spec="formulas"), ours(folder))
     yield [
         "Five formulas, 1,000,000 subjects",
         f"{own:.2f} s, {memory:,.0f} MB",
@@ -163,18 +189,23 @@ def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -
         f"{own / other:.2f}×",
         "at most 1.25×",
     ]
-    if largest:
-        (own, memory), (other, base) = in_turn(repeats, ours(study(root, 10**7, 0)), ours(million))
-        ratios = f"{own / other:.1f}× time, {memory / base:.1f}× memory"
-        yield [
-            "10,000,000 subjects, `bootstrap = 0`",
-            f"{own:.1f} s, {memory:,.0f} MB",
-            f"1,000,000: {other:.2f} s, {base:,.0f} MB",
-            ratios,
-            "at most 12×",
-        ]
+
+
+def ten_million(root: Path, repeats: int) -> Rows:
+    (own, memory), (other, base) = in_turn(repeats, ours(study(root, 10**7, 0)), ours(study(root, 10**6, 0)))
+    yield [
+        "10,000,000 subjects, `bootstrap = 0`",
+        f"{own:.1f} s, {memory:,.0f} MB",
+        f"1,000,000: {other:.2f} s, {base:,.0f} MB",
+        f"{own / other:.1f}× time, {memory / base:.1f}× memory",
+        "at most 12×",
+    ]
+
+
+def json_against_pandera(root: Path, repeats: int) -> Rows:
+    folder = study(root, 1000)
     (own, _), (other, _) = in_turn(
-        repeats, ours(small, "--format", "json"), process(small, [sys.executable, "-c", "import pandera.pandas"])
+        repeats, ours(folder, "--format", "json"), process(folder, [sys.executable, "-c", "import pandera.pandas"])
     )
     yield [
         "`--format json`, 1,000 subjects",
@@ -183,6 +214,9 @@ def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -
         f"{own / other:.1f}×",
         "at most 2.5×",
     ]
+
+
+def many_specs(root: Path, repeats: int) -> Rows:
     tiny = study(root, 100)
     specs = [shutil.copy(tiny / "study.toml", tiny / f"spec-{number}.toml") for number in range(20)]
     together, apart = (
@@ -199,22 +233,33 @@ def against_ourselves(root: Path, small: Path, repeats: int, *, largest: bool) -
     ]
 
 
+ROWS: dict[str, Callable[[Path, int], Rows]] = {
+    "1000": partial(against_r, 1000),
+    "10000": partial(against_r, 10_000),
+    "100000": large_bootstrap,
+    "million": million,
+    "auc": bootstrap_against_proc,
+    "formulas": formulas,
+    "ten-million": ten_million,
+    "json": json_against_pandera,
+    "specs": many_specs,
+    "panel": panel_against_showcase,
+    "items": many_items,
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS), help="measure only these")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--skip-largest", action="store_true", help="leave out ten million subjects, which need 4 GB")
     options = parser.parse_args()
+    chosen = [name for name in dict.fromkeys(options.rows) if not (options.skip_largest and name == "ten-million")]
     compileall.compile_dir(Path(fourfold.__file__).parent, quiet=1)  # as pip does when it installs
     print("| Work | fourfold | Beside | Ratio | Target |\n|---|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch)
-        small = study(root, 1000)
-        with_r = (
-            against_r(small, study(root, 10_000), options.repeats) if has_r() else [["R is not installed"] + ["–"] * 4]
-        )
-        own = against_ourselves(root, small, options.repeats, largest=not options.skip_largest)
-        for rows in (with_r, own, panel_against_showcase(root, options.repeats), many_items(root, options.repeats)):
-            for row in rows:
+        for name in chosen:
+            for row in ROWS[name](Path(scratch), options.repeats):
                 print(f"| {' | '.join(row)} |", flush=True)
 
 

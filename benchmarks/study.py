@@ -3,6 +3,7 @@
 Usage: python benchmarks/study.py SUBJECTS FOLDER [REPLICATES]
 
 Beside study.toml it writes formulas.toml: the same analyses of the same data, by way of five formulas.
+typst.toml and weasyprint.toml are study.toml with that PDF engine named.
 """
 
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+ENGINES = ("typst", "weasyprint")
 MARKERS = {"a": 1.8, "b": 1.3, "c": 0.9}
 # Three become the tests, one a covariate, and one a rule.
 FORMULAS = {
@@ -56,6 +58,8 @@ def write_study(subjects: int, folder: Path, replicates: int = 2000) -> Path:
     ]
     (folder / "study.toml").write_text("\n".join(lines) + "\n")
     (folder / "formulas.toml").write_text("\n".join(_with_formulas(lines)) + "\n")
+    for engine in ENGINES:
+        (folder / f"{engine}.toml").write_text("\n".join([*lines, "[report]", f'engine = "{engine}"']) + "\n")
     return folder / "study.toml"
 
 
