@@ -19,9 +19,10 @@ from fourfold.runs.folder import check_target
 from fourfold.runs.publish import Published, publish
 from fourfold.sources.inputs import Inputs
 from fourfold.sources.loading import Loaded, load_study
+from fourfold.spec.report import Engine
 from fourfold.spec.syntax import as_toml
 from fourfold.writers import formats as known_formats
-from fourfold.writers.render import Rendered, render
+from fourfold.writers.render import Renderer, render
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,7 +82,7 @@ class Results:
 class Job:
     """One spec, and where its outputs go. `named_after_spec` says that the user did not name the run folder.
 
-    `source` is the text of a spec that is in no file.
+    `source` is the text of a spec that is in no file. `engine` takes the place of the spec's.
     """
 
     spec: Path
@@ -95,6 +96,7 @@ class Job:
     resample: bool = True
     named_after_spec: bool = False
     source: bytes | None = None
+    engine: Engine | None = None
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,6 @@ class Done:
 
 
 Progress = Callable[[str, int, int], None]
-Renderer = Callable[[Loaded, StudyResults, Collection[str]], Rendered]
 
 
 def _data_paths(job: Job) -> dict[str, str]:
@@ -123,20 +124,21 @@ def _data_paths(job: Job) -> dict[str, str]:
     }
 
 
-def _analyse(job: Job, inputs: Inputs, progress: Progress) -> Done:
-    paths = _data_paths(job)
-    loaded = load_study(job.spec, inputs, paths)
-
+def _analyse(job: Job, loaded: Loaded, inputs: Inputs, progress: Progress) -> Done:
     # Only now, so that a fault in the spec is reported at once.
     import pandas as pd
 
     from fourfold.study import compute, with_targets
 
     progress("Reading the data", 0, 0)
+    paths = _data_paths(job)
     frames = {name: given for name, given in job.data.items() if isinstance(given, pd.DataFrame)}
     for name in sorted(name for name, path in paths.items() if not path and name not in frames):
         raise refusal("data", f"{quote(name)} is neither a pandas DataFrame nor a path", "Pass one of those.")
     loaded = with_targets(loaded, inputs, frames, paths)
+    if job.engine:
+        options = loaded.spec.report.model_copy(update={"engine": job.engine})
+        loaded = replace(loaded, spec=loaded.spec.model_copy(update={"report": options}))
     if not job.resample:
         statistics = loaded.spec.statistics.model_copy(update={"bootstrap": 0})
         loaded = replace(loaded, spec=loaded.spec.model_copy(update={"statistics": statistics}))
@@ -149,18 +151,21 @@ def _analyse(job: Job, inputs: Inputs, progress: Progress) -> Done:
     return done
 
 
-def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer = render) -> Done:
+def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer | None = None) -> Done:
     """Every file is made in memory, so that an error leaves nothing behind. `write` puts them on the disk."""
     if job.out:
         check_target(job.out, job.archive)
     inputs = Inputs(job.spec.parent)
     if job.source is not None:
         inputs.hold(job.spec.name, job.source)
-    done = _analyse(job, inputs, progress)
+    loaded, renderer = load_study(job.spec, inputs, _data_paths(job)), renderer or Renderer()
+    if job.out and "pdf" in job.formats:
+        renderer.expect(job.engine or loaded.spec.report.engine)
+    done = _analyse(job, loaded, inputs, progress)
     if job.out is None:
         return done
     progress("Making the report", 0, 0)
-    rendered = renderer(done.loaded, done.results, job.formats)
+    rendered = renderer.render(done.loaded, done.results, job.formats)
     files = {
         manifest.RESULTS: export.to_json(done.results),
         "results.csv": export.to_csv(done.results),

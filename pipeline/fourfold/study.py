@@ -16,6 +16,7 @@ from fourfold.kinds.computing.cautions import cautions_on_tests, general_caution
 from fourfold.kinds.computing.design import shared_subjects
 from fourfold.kinds.computing.running import run_analysis
 from fourfold.kinds.computing.task import Progress
+from fourfold.results import shown
 from fourfold.results.criteria import judge
 from fourfold.results.record import AGAINST, Caution, Findings, Record
 from fourfold.results.study_results import FORMAT, Flow, InputDigest, Provenance, StudyResults
@@ -164,6 +165,7 @@ def compute(
         pairing = pairing_of(spec, spec.analysis(record.analysis), record.test) if record.test else None
         return [*shared, *(one for key, own in by_pairing.items() if pairing in (None, key) for one in own)]
 
+    shown.check(spec, records, loaded.locator)
     criteria = judge(spec, records, cautions_on, loaded.locator)
     cautions = [*loaded.cautions, *shared, *merged(spec, by_pairing), *cautions_on_tests(spec)]
     cautions += [caution for one in datasets.values() for caution in one.cautions]

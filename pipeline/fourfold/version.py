@@ -13,8 +13,9 @@ _LIBRARIES = (
     "xlrd",
     "jinja2",
     "markdown-it-py",
-    "matplotlib",
     "weasyprint",
+    "typst",
+    "python-docx",
     "xlsxwriter",
 )
 

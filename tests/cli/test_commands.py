@@ -12,7 +12,7 @@ import jsonschema
 import pytest
 
 import fourfold
-from fourfold.writers import pango
+from fourfold.writers import advice
 from support import BINARY, COMMAND, FDA_TABLE, ROOT, analysis, cohort, command, contents, criterion, score, spec, write
 
 
@@ -124,13 +124,33 @@ def test_both_schemas_are_printed_and_results_follow_theirs(small_study):
     jsonschema.validate(fourfold.run(small_study).to_dict(), json.loads(command("schema", "--results").stdout))
 
 
-def test_without_pango_the_command_to_install_it_is_given_and_all_else_works(tmp_path, small_study):
-    write(tmp_path / "hook", None, weasyprint_py="raise OSError('cannot load library')")
-    env = {"PYTHONPATH": str(tmp_path / "hook")}
-    done = command("run", small_study, "--out", tmp_path / "run", env=env)
-    assert (done.returncode, pango.install_command() in done.stderr, (tmp_path / "run").exists()) == (1, True, False)
-    assert command("run", small_study, "--out", tmp_path / "run", "--format", "html,xlsx", env=env).returncode == 0
-    assert pango.install_command("darwin") == "brew install pango"
+@pytest.fixture
+def without_pango(tmp_path):
+    write(tmp_path / "hook", None, weasyprint_py="raise OSError('cannot load library libpango')")
+    return {"PYTHONPATH": str(tmp_path / "hook")}
+
+
+def test_without_pango_every_format_is_written_with_one_line_of_notice(tmp_path, small_study, without_pango):
+    formats = "pdf,docx,html,xlsx,png"
+    done = command("run", small_study, "--out", tmp_path / "run", "--format", formats, env=without_pango)
+    assert (done.returncode, done.stderr) == (0, "Warning: WeasyPrint does not load here, so Typst set the PDF.\n")
+    assert b"Typst" in (tmp_path / "run/report.pdf").read_bytes()
+    assert (tmp_path / "run/report.docx").exists()
+
+
+def test_weasyprint_when_asked_for_gives_the_loaders_reason_and_the_remedy(tmp_path, small_study, without_pango):
+    done = command("run", small_study, "--out", tmp_path / "run", "--pdf-engine", "weasyprint", env=without_pango)
+    assert (done.returncode, (tmp_path / "run").exists()) == (1, False)
+    assert all(words in done.stderr for words in ("cannot load library libpango", advice.install_command(), "typst"))
+    assert ["DYLD_FALLBACK_LIBRARY_PATH" in advice.advice("", one) for one in ("darwin", "win32")] == [True, False]
+
+
+def test_the_option_chooses_the_engine_and_refuses_others(tmp_path, small_study):
+    done = command("run", small_study, "--out", tmp_path / "run", "--format", "pdf", "--pdf-engine", "typst")
+    assert (done.returncode, done.stderr, b"Typst" in (tmp_path / "run/report.pdf").read_bytes()) == (0, "", True)
+    assert command("verify", tmp_path / "run").returncode == 0
+    done = command("run", small_study, "--pdf-engine", "typist")
+    assert (done.returncode, 'Did you mean "typst"' in done.stderr) == (2, True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

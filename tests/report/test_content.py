@@ -15,7 +15,7 @@ from fourfold.report.parts import citations, participants
 from fourfold.spec.narrative import Narrative
 from pdf_reading import letters, page_texts
 from rendering import W, tidy, word_part, word_text, written
-from support import BINARY, FDA_TABLE, ROOT, analysis, cohort, contents, criterion, score, spec, write
+from support import BINARY, FDA_TABLE, ROOT, analysis, cohort, contents, criterion, record, results, score, spec, write
 
 
 def page(folder, text, data=FDA_TABLE, **files):
@@ -237,3 +237,22 @@ def test_no_figure_takes_a_third_of_a_page_however_many_tests_are_compared(tmp_p
     heights = [float(height) for height in re.findall(r'<svg [^>]*height="([\d.]+)pt"', html)]
     assert len(heights) > 6
     assert max(heights) < 240
+
+
+@pytest.mark.parametrize("design", ["paired", "unpaired"])
+def test_the_two_estimates_beside_a_difference_are_those_of_the_tests_themselves(tmp_path, design):
+    """With no result missing, `accuracy` and `roc` give them by other code."""
+    frame = cohort(120)
+    if design == "unpaired":
+        frame = frame.assign(a=frame["a"].mask(frame["site"] == "A"), b=frame["b"].mask(frame["site"] == "B"))
+    tests = score("a", more="cutoff = 10.5") + score("b", more="cutoff = 10.5")
+    text = spec(
+        tests + analysis("accuracy") + analysis("roc") + analysis("compare", f"design = '{design}'"), bootstrap=0
+    )
+    found = results(tmp_path, text, frame)
+    compared = {one["at"]["of"]: one["points"]["estimate"] for one in found["curves"] if one["kind"] == "compared"}
+    assert len(compared) == 3
+    for name, pair in compared.items():
+        own = [record(found, name.removesuffix("_difference"), test=test)["estimate"] for test in "ab"]
+        assert pair == pytest.approx(own, rel=1e-12)
+        assert pair[0] - pair[1] == pytest.approx(record(found, name)["estimate"], rel=1e-9)

@@ -74,9 +74,12 @@ def run(
     out: Annotated[
         Path | None, typer.Option(help="The run folder; with several specs, its parent. By default output/<spec name>.")
     ] = None,
-    format_: Annotated[str, typer.Option("--format", help="Any of html, pdf, json, xlsx, svg and png.")] = ",".join(
-        formats.DEFAULT
-    ),
+    format_: Annotated[
+        str, typer.Option("--format", help="Any of html, pdf, docx, json, xlsx, svg and png.")
+    ] = ",".join(formats.DEFAULT),
+    pdf_engine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="weasyprint, typst or auto, in place of the spec's engine.")
+    ] = None,
     data: Data = None,
     archive: Annotated[Path | None, typer.Option(help="Also add a dated run folder to this archive.")] = None,
     keep_inputs: Annotated[
@@ -94,8 +97,9 @@ def run(
 
         if keep_inputs and not archive:
             raise refusal("--keep-inputs", "there is no archive to keep them in", "Add --archive DIR.")
+        engine = formats.parse_engine(pdf_engine)
         model = running.Request(
-            Path(), Path(), formats.parse(format_), _datasets(data), archive, keep_inputs, _command()
+            Path(), Path(), formats.parse(format_), _datasets(data), archive, keep_inputs, _command(), engine
         )
         requests, processes = running.requests(specs, out, model), jobs or min(os.cpu_count() or 1, 16)
         return (

@@ -10,6 +10,7 @@ from fourfold.common.text import counted
 from fourfold.errors import InputError, MachineError
 
 DONE, FAULT, WRONG_INPUT, NOT_MET, INTERRUPTED = 0, 1, 2, 3, 130
+KILLED = "A worker process was killed, perhaps for want of memory."
 _MOST_PROBLEMS = 60
 
 

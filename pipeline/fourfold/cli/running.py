@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fourfold.cli import terminal, workers
-from fourfold.cli.outcome import FAULT, Listing, Outcome, attempt, worst
+from fourfold.cli.outcome import FAULT, KILLED, Listing, Outcome, attempt, worst
 from fourfold.errors import refusal
 from fourfold.stats import threads
 
 if TYPE_CHECKING:
-    from fourfold.api import Progress, Renderer
+    from fourfold.api import Progress
+    from fourfold.spec.report import Engine
+    from fourfold.writers.render import Renderer
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Request:
     archive: Path | None
     keep_inputs: bool
     command: Sequence[str]
+    engine: "Engine | None"
     name: str = ""
     named_after_spec: bool = False
 
@@ -63,7 +66,7 @@ def _carry_out(
         from fourfold.api import Job, execute, write
 
         job = Job(**vars(request))
-        done = execute(job, progress, renderer) if renderer else execute(job, progress)
+        done = execute(job, progress, renderer)
         # Only now, because it needs the report's modules, and computing should not wait for them.
         from fourfold.cli.wording import add_where_written, run_outcome
 
@@ -89,7 +92,7 @@ def run_several(requests: Sequence[Request], jobs: int, *, quiet: bool) -> Outco
                 try:
                     outcomes.append(future.result())
                 except BrokenProcessPool:
-                    outcomes.append(Outcome(FAULT, errors=[workers.KILLED], summary="failed"))
+                    outcomes.append(Outcome(FAULT, errors=[KILLED], summary="failed"))
                 progress("Specs", 1, len(requests))
     pairs = list(zip(requests, outcomes, strict=True))
     rows = [[str(one.spec), done.summary, str(done.code), str(one.out) if done.output else ""] for one, done in pairs]

@@ -7,20 +7,13 @@ import sys
 import threading
 from collections.abc import Collection, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fourfold.errors import MachineError
 from fourfold.writers.formats import DRAWN
 
 if TYPE_CHECKING:
-    from fourfold.api import Renderer
-    from fourfold.results.study_results import StudyResults
-    from fourfold.sources.loading import Loaded
-    from fourfold.writers.render import Rendered
-
-KILLED = "A worker process was killed, perhaps for want of memory."
+    from fourfold.writers.render import Renderer
 
 
 def _serve_parent() -> None:
@@ -49,33 +42,19 @@ def pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         executor.shutdown(cancel_futures=True)
 
 
-def _prepare(formats: Collection[str]) -> None:
+def _prepare() -> None:
     from fourfold.writers.render import prepare
 
-    prepare(formats)
+    prepare()
 
 
 @contextmanager
-def renderer(formats: Collection[str], jobs: int) -> Iterator["Renderer"]:
+def renderer(formats: Collection[str], jobs: int) -> Iterator["Renderer | None"]:
     if jobs < 2 or not DRAWN & set(formats):
-        from fourfold.writers.render import render
-
-        yield render
+        yield None
         return
     with pool(1) as executor:
-        ready = executor.submit(_prepare, formats)
+        ready = executor.submit(_prepare)
+        from fourfold.cli.beside import RendererBeside
 
-        def render_beside(loaded: "Loaded", results: "StudyResults", formats: Collection[str]) -> "Rendered":
-            from fourfold.writers.render import render
-
-            try:
-                drawn = executor.submit(render, loaded, results, DRAWN & set(formats))
-                rendered = render(loaded, results, set(formats) - DRAWN)
-                ready.result()
-                rendered.files |= drawn.result().files
-                rendered.warnings += drawn.result().warnings
-            except BrokenProcessPool:
-                raise MachineError(KILLED) from None
-            return rendered
-
-        yield render_beside
+        yield RendererBeside(executor, ready)

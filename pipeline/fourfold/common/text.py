@@ -66,6 +66,13 @@ def listed(items: Iterable[object], word: str = "and", most: int | None = None) 
     return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else "".join(texts)
 
 
+def lower_first(label: str) -> str:
+    """For use inside a sentence; names and abbreviations keep their capital."""
+    if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Fleiss", "Brier", "Lehmann")):
+        return label
+    return label[:1].lower() + label[1:]
+
+
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 

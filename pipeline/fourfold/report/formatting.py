@@ -1,23 +1,19 @@
 """The one formatter. It rounds half up, and never prints a boundary such as 100.0% for a value that is not on it."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from fourfold.kinds.kind import Scale
+from fourfold.kinds.registry import KINDS
 from fourfold.results.record import Record
 from fourfold.results.statistics import STATISTICS
 
 NOT_ESTIMABLE = "not estimable"
 _MOST_PLACES = 12
+_KIND_BY_KEY = re.compile(f"({'|'.join(KINDS)})(?= analysis)")
 _WIDE = Context(prec=400)
-
-
-def lower_first(label: str) -> str:
-    """For use inside a sentence; names and abbreviations keep their capital."""
-    if label[1:2].isupper() or label.startswith(("Youden", "Cohen", "Fleiss", "Brier", "Lehmann")):
-        return label
-    return label[:1].lower() + label[1:]
 
 
 def upper_first(text: str) -> str:
@@ -154,6 +150,11 @@ def point(record: Record) -> str:
     if record.method == "stated" and record.value is not None:
         return stated(record.value, scale_of(record))
     return _figure(record, record.estimate) + unit(scale_of(record))
+
+
+def note(record: Record) -> str | None:
+    """With any kind of analysis named in words."""
+    return record.note and _KIND_BY_KEY.sub(lambda kind: kind[0].replace("_", "-"), record.note)
 
 
 def counts(record: Record) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from fourfold.common.text import fold
+from fourfold.common.text import fold, lower_first
 from fourfold.report import formatting
 from fourfold.report.templating import Templates
 from fourfold.report.wording import Wording
@@ -132,7 +132,7 @@ class Naming:
 
     def _is_everyday(self, label: str) -> bool:
         """Only then can it lose its capital. Any other word may be a name."""
-        return label[:1].isupper() and set(formatting.lower_first(label).split()) <= self._everyday_words
+        return label[:1].isupper() and set(lower_first(label).split()) <= self._everyday_words
 
     def _in_text(self, label: str, given: str | None) -> str:
         return given or (self.wording("common")("definite", name=label) if self._is_everyday(label) else label)
@@ -142,9 +142,7 @@ class Naming:
 
     def covariate_in_text(self, name: str) -> str:
         label = self.spec.covariate_label(name)
-        return self.spec.covariate(name).in_text or (
-            formatting.lower_first(label) if self._is_everyday(label) else label
-        )
+        return self.spec.covariate(name).in_text or (lower_first(label) if self._is_everyday(label) else label)
 
     def reworded(self, message: str) -> str:
         """A caution or a finding from the results, in the words that this report uses."""

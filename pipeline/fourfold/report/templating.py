@@ -25,7 +25,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 from pydantic import BaseModel
 
-from fourfold.common.text import counted, listed
+from fourfold.common.text import counted, listed, lower_first
 from fourfold.errors import refusal
 from fourfold.report import formatting, typeface
 from fourfold.results.statistics import STATISTICS
@@ -122,7 +122,7 @@ _FILTERS: dict[str, Callable[..., object]] = {
     "joint": _joint,
     "counted": counted,
     "quoted": "“{}”".format,
-    "lower_first": formatting.lower_first,
+    "lower_first": lower_first,
     "opening": formatting.opening,
     "web_font": _web_font,
     "upper_first": formatting.upper_first,

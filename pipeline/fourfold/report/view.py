@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from fourfold.common.text import listed
+from fourfold.common.text import listed, lower_first
 from fourfold.kinds.kind import Kind
 from fourfold.kinds.registry import KINDS
 from fourfold.report import formatting
@@ -307,7 +307,7 @@ class View(Study, Generic[Options]):
         dataset = self.spec.dataset_label(self.datasets[0]).removeprefix("the ") if is_one_of_several else ""
         about = list(filter(None, [dataset, self.subset_of(self.options.name)]))
         if self.options.title and not about and sum(one.kind is self.kind for one in self.on_same_subjects) > 1:
-            about = [] if self.options.title in caption else [formatting.lower_first(self.options.title)]
+            about = [] if self.options.title in caption else [lower_first(self.options.title)]
         return self.say("placed", caption=caption, about=about)
 
     def table(self, block: str, /, **facts: object) -> Table:

@@ -49,7 +49,7 @@ def to_pdf(
     return content, [*filter(None, [engine.notice]), *warnings]
 
 
-def warm_up(engine: Choice) -> None:
+def warm_up(engine: Engine) -> None:
     """Either engine loads much of itself only when it sets its first page."""
     page = "<title>-</title><style>p { font-family: 'Fourfold Text' }</style><p>A <b>first</b> <i>page</i></p>"
-    to_pdf(page, {}, "0", engine, ReportOptions.model_construct())
+    to_pdf(page, {}, "0", choose(engine), ReportOptions.model_construct())

@@ -27,10 +27,8 @@ class Rendered:
         self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
 
 
-def prepare(formats: Collection[str], engine: Engine = "auto") -> None:
+def prepare() -> None:
     """Load what `render` will need; a second process does this while the first computes."""
-    if "pdf" in formats:
-        pdf.warm_up(pdf.choose(engine))
     Templates().load_all()
     typeface.width_of("0")
     for kind in KINDS.values():
@@ -84,3 +82,13 @@ def render(loaded: Loaded, results: StudyResults, formats: Collection[str]) -> R
 
         rendered.files["tables.xlsx"] = to_xlsx(document)
     return rendered
+
+
+class Renderer:
+    """Renders in this process. The command's does part of the work in another."""
+
+    def expect(self, engine: Engine) -> None:
+        """Told as soon as the spec is read, so that the PDF's engine may load while the study is computed."""
+
+    def render(self, loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
+        return render(loaded, results, formats)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fourfold.common.text import fold, listed, nearest, quote
+from fourfold.common.text import counted, fold, listed, nearest, quote
 from fourfold.errors import InputError, Problem, Problems, refusal
 from fourfold.intake.needs import Needs
 from fourfold.intake.shaping import joins, long
@@ -234,13 +234,15 @@ class Subjects:
         for stack, joined in present.items():
             other = self._stacks[stack][0].place
             only = [(own, in_own & ~joined & eligible), (other, joined & ~in_own & eligible)]
-            strays = [f"{int(subjects.sum()):,} only in {file}" for file, subjects in only if subjects.any()]
+            strays = [
+                f"{counted(int(subjects.sum()), 'sample')} only in {file}" for file, subjects in only if subjects.any()
+            ]
             if not strays:
                 continue
             advice = joins.advice_on_zeros(self.names(np.flatnonzero(in_own != joined)[:10_000]))
             if not np.any(in_own & joined):
                 mend = f"Write the identifiers alike in both files.{advice}"
                 raise refusal(other, f"no {self.dataset.id} here is also in {own}", mend)
-            message = f"Not every sample was matched: {listed(strays)}."
+            message = f"The files did not match in full, with {listed(strays)}."
             they = "It counts" if np.sum((in_own != joined) & eligible) == 1 else "They count"
             yield Caution("unmatched", f"{message} {they} as missing the other file’s results.{advice}")

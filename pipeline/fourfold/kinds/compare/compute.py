@@ -13,17 +13,24 @@ from fourfold.kinds.compare import contrasts
 from fourfold.kinds.compare.options import Compare
 from fourfold.kinds.computing import equality
 from fourfold.kinds.computing.task import FN, FP, TN, TP, Task
-from fourfold.stats import area_contrasts, area_homogeneity, homogeneity
+from fourfold.stats import area_contrasts, area_homogeneity, auc, homogeneity
 from fourfold.stats.estimate import NOT_FOR_CLUSTERS, Estimate, not_estimable
 from fourfold.stats.tally import Tally
 
 
 @dataclass(frozen=True)
 class _Contrast:
+    """`sides` holds the two estimates that a difference is taken between."""
+
     test: str
     versus: str | None
     n: int
     estimates: dict[str, Estimate]
+    sides: contrasts.Sides
+
+
+def _areas(first: Tally, second: Tally) -> contrasts.Sides:
+    return {} if first.lacking or second.lacking else {"auc_difference": (auc.area(first), auc.area(second))}
 
 
 def _paired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
@@ -35,7 +42,7 @@ def _paired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
     for count, (reference, first, second) in zip(table.counts, product(signs, repeat=3), strict=True):
         at = {"reference": reference, "test": first, "versus": second}
         task.report({"pairs": Estimate(int(count))}, test, versus=versus, n=table.total, at=at)
-    return _Contrast(test, versus, table.total, contrasts.paired_contrasts(task, table))
+    return _Contrast(test, versus, table.total, contrasts.paired_contrasts(task, table), contrasts.paired_sides(table))
 
 
 def _unpaired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
@@ -44,7 +51,9 @@ def _unpaired_results(task: Task[Compare], test: str, versus: str) -> _Contrast:
     first, second = task.results_of(test) <= POSITIVE, task.results_of(versus) <= POSITIVE
     results = np.where(first, task.results_of(test), task.results_of(versus))
     table = task.against_reference(lambda truth: 4 * second + 2 * (1 - results) + 1 - truth, 8, first | second)
-    return _Contrast(test, versus, table.total, contrasts.unpaired_contrasts(task, table))
+    return _Contrast(
+        test, versus, table.total, contrasts.unpaired_contrasts(task, table), contrasts.unpaired_sides(table)
+    )
 
 
 def _paired_tallies(task: Task[Compare], tests: Sequence[str]) -> list[Tally]:
@@ -56,7 +65,7 @@ def _paired_tallies(task: Task[Compare], tests: Sequence[str]) -> list[Tally]:
 def _paired_scores(task: Task[Compare], test: str, versus: str) -> _Contrast:
     first, second = _paired_tallies(task, [test, versus])
     result = area_contrasts.paired(first, second, task.confidence, clustered=task.cohort.cluster is not None)
-    return _Contrast(test, versus, first.n_cases + first.n_controls, {"auc_difference": result})
+    return _Contrast(test, versus, first.n_cases + first.n_controls, {"auc_difference": result}, _areas(first, second))
 
 
 def _share_clusters(task: Task[Compare], tests: Sequence[str]) -> bool:
@@ -72,7 +81,7 @@ def _independent_scores(task: Task[Compare], test: str, versus: str | None, firs
         why = "There is no interval or test, because some clusters hold subjects of both tests."
         result = Estimate(result.estimate, note=why)
     n = sum(tally.n_cases + tally.n_controls for tally in (first, second))
-    return _Contrast(test, versus, n, {"auc_difference": result})
+    return _Contrast(test, versus, n, {"auc_difference": result}, _areas(first, second))
 
 
 def _between_datasets(task: Task[Compare]) -> list[_Contrast]:
@@ -81,7 +90,11 @@ def _between_datasets(task: Task[Compare]) -> list[_Contrast]:
     for test in task.tests:
         if task.spec.tests[test].has_binary_reading:
             table = first.table_of(test).beside(second.table_of(test))
-            found.append(_Contrast(test, None, table.total, contrasts.unpaired_contrasts(task, table)))
+            found.append(
+                _Contrast(
+                    test, None, table.total, contrasts.unpaired_contrasts(task, table), contrasts.unpaired_sides(table)
+                )
+            )
         if task.spec.tests[test].is_score:
             found.append(_independent_scores(task, test, None, first.tally(test), second.tally(test)))
     return found
@@ -176,6 +189,10 @@ def analyse(task: Task[Compare]) -> None:
     _adjust(task, found)
     for contrast in found:
         task.report(contrast.estimates, contrast.test, versus=contrast.versus, n=contrast.n)
+        for name, pair in contrast.sides.items():
+            if contrast.estimates[name].estimate is not None:
+                at = {"of": task.named(name)} | ({"versus": contrast.versus} if contrast.versus else {})
+                task.curve("compared", contrast.test, at, estimate=pair)
     if len(binary) > 2 and not task.options.datasets:
         _omnibus_results(task, binary)
     if len(scores) > 2 and not task.options.datasets:

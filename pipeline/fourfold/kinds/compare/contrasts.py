@@ -20,6 +20,29 @@ _CASES_NEGATIVE, _CONTROLS_NEGATIVE = (3, 2, 1, 0), (7, 6, 5, 4)
 _PREDICTIVE = {"ppv": (0, 1, 2, 4, 5, 6), "npv": (7, 6, 5, 3, 2, 1)}
 
 
+Sides = dict[str, tuple[float, float]]
+
+
+def paired_sides(table: Cells) -> Sides:
+    sides = {}
+    for name, cells in (("sensitivity_difference", _CASES), ("specificity_difference", _CONTROLS_NEGATIVE)):
+        both, first_only, second_only, neither = (int(table.counts[cell]) for cell in cells)
+        if total := both + first_only + second_only + neither:
+            sides[name] = (both + first_only) / total, (both + second_only) / total
+    return sides
+
+
+def unpaired_sides(table: Cells) -> Sides:
+    sides = {}
+    for name, cells in (("sensitivity_difference", (TP, FN)), ("specificity_difference", (TN, FP))):
+        (hits, misses), (other_hits, other_misses) = (
+            [int(table.counts[start + cell]) for cell in cells] for start in (0, 4)
+        )
+        if hits + misses and other_hits + other_misses:
+            sides[name] = hits / (hits + misses), other_hits / (other_hits + other_misses)
+    return sides
+
+
 def _joint_confidence(task: Task[Compare]) -> float:
     if task.options.joint:
         return 1 - (1 - task.confidence) / 2

@@ -47,7 +47,7 @@ def _own_estimates(view: View[Compare], record: Record) -> list[Record]:
     for curve in view.results.curves if record.value is not None else ():
         at = curve.at or {}
         is_of_record = (curve.test, at.get("versus"), curve.group) == (record.test, record.versus, record.group)
-        if curve.analysis == record.analysis and is_of_record and view.named(str(at.get("of"))) == record.statistic:
+        if curve.analysis == record.analysis and is_of_record and at.get("of") == record.statistic:
             statistic = record.statistic.removesuffix("_difference")
             return [Record(record.analysis, statistic, estimate=value) for value in curve.numbers("estimate")]
     return []

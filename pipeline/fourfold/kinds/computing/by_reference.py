@@ -16,6 +16,7 @@ _IN_GENERAL = {
     "degenerate-interval": "Some intervals would have had zero width, and are not given.",
 }
 _MOST_IN_PARTICULAR = 3
+_OPENERS = ("At", "Every", "No", "Not", "Some", "The", "There", "This", "Values", "With")
 
 
 def _about(spec: Spec, pairings: Sequence[Pairing]) -> str:
@@ -33,6 +34,13 @@ def _names(caution: Caution, label: str) -> bool:
     return len(label) > 2 and bool(re.search(rf"(?<!\w){re.escape(label)}(?!\w)", caution.message))
 
 
+def _qualified(about: str, message: str) -> str:
+    """A message that opens with a name keeps its capital, after a colon."""
+    if message.split(" ")[0] in _OPENERS:
+        return f"{about}, {message[0].lower()}{message[1:]}"
+    return f"{about}: {message}"
+
+
 def merged(spec: Spec, cautions: Mapping[Pairing, Sequence[Caution]]) -> Iterator[Caution]:
     """A caution that all references share is given once, as it is."""
     raised_by: dict[Caution, list[Pairing]] = {}
@@ -46,4 +54,4 @@ def merged(spec: Spec, cautions: Mapping[Pairing, Sequence[Caution]]) -> Iterato
     for caution, pairings in raised_by.items():
         names_itself = all(one.target and _names(caution, spec.test_label(one.target)) for one in pairings)
         about = "" if names_itself or len(pairings) == len(cautions) else _about(spec, pairings)
-        yield replace(caution, message=f"{about}: {caution.message}") if about else caution
+        yield replace(caution, message=_qualified(about, caution.message)) if about else caution

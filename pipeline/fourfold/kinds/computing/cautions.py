@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fourfold.common.text import counted, listed, out_of
+from fourfold.common.text import counted, listed, lower_first, out_of
 from fourfold.kinds.computing import coverage
 from fourfold.results.cohort_summary import CohortFlow
 from fourfold.results.record import MISSING_GROUP, Caution, Record
@@ -87,17 +87,18 @@ def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[t
         return record.statistic not in ("pairs", "resolver_positive") and 0 < (record.n or 0) < SMALL_SUBGROUP
 
     small = (one.group for one in records if one.group and MISSING_GROUP not in one.group.values() and is_small(one))
-    named = (" with ".join(f"{spec.covariate_label(by)} {level}" for by, level in group.items()) for group in small)
+    named = (", ".join(f"{spec.covariate_label(by)} “{level}”" for by, level in group.items()) for group in small)
     if groups := list(dict.fromkeys(named)):
+        more = f"; and {len(groups) - 4:,} more" if len(groups) > 4 else ""
         yield (
             "small-group",
-            f"Some subgroup estimates rest on fewer than {SMALL_SUBGROUP} subjects: {listed(groups, most=4)}.",
+            f"Some subgroup estimates rest on fewer than {SMALL_SUBGROUP} subjects ({'; '.join(groups[:4])}{more}).",
         )
     degenerate = (record.statistic for record in records if record.group is None and ZERO_WIDTH in (record.note or ""))
     if labels := list(dict.fromkeys(STATISTICS[statistic].label for statistic in degenerate)):
         yield (
             "degenerate-interval",
-            f"An interval would have had zero width, and is not given: {listed(labels, most=4)}.",
+            f"No interval is given for {listed(map(lower_first, labels), most=4)}, as it would have had zero width.",
         )
     # Other records have the note beside them in their table; these are the ones that decisions rest on.
     decisive = {"sensitivity", "specificity", "ppa", "npa", "auc", "cutoff"}
@@ -106,7 +107,8 @@ def _of_analysis(spec: Spec, name: str, records: Sequence[Record]) -> Iterator[t
     if labels := list(dict.fromkeys(STATISTICS[statistic].label for statistic in low if statistic in decisive)):
         yield (
             "low-coverage",
-            f"At this size and accuracy, some intervals miss the true value more often than stated: {listed(labels)}.",
+            f"At this size and accuracy, intervals for {listed(map(lower_first, labels))} "
+            "miss the true value more often than stated.",
         )
 
 

@@ -44,7 +44,8 @@ def analyse(task: Task[Precision]) -> None:
             if n and beyond[rows].any():
                 cut_short.append(str(at.get("item", "")))
         if cut_short:
-            whom = " with ".join(filter(None, [task.spec.test_label(test), listed(cut_short, most=4)]))
+            whom = task.spec.test_label(test) + (f" ({listed(cut_short, most=4)})" if any(cut_short) else "")
             task.caution(
-                "beyond-range", f"Values of {whom} beyond the range are left out, so the spread is understated."
+                "beyond-range",
+                f"Values of {whom} that lay beyond the measuring range were left out, so the spread is understated.",
             )

@@ -69,7 +69,7 @@ class Table:
 
     def _estimate_cell(self, record: Record) -> Cell:
         self.has_intervals |= record.lower is not None and record.sides == 2
-        notes = [record.note]
+        notes = [formatting.note(record)]
         if record.value is not None and math.isinf(record.value):
             notes.insert(0, self.say("infinite_note"))
         return Cell(
@@ -83,7 +83,7 @@ class Table:
 
     def _p_cell(self, record: Record, p: float | None) -> Cell:
         if p is None:
-            return Cell(NOTHING.text, record.note, statistic=record.statistic)
+            return Cell(NOTHING.text, formatting.note(record), statistic=record.statistic)
         note = None
         if EXACT.items() <= (record.at or {}).items():
             note = self.say("exact_test_note")

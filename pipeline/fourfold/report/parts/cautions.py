@@ -37,8 +37,6 @@ def _text(study: Study, caution: Caution) -> str:
         about = formatting.upper_first(study.spec.dataset_label(caution.dataset))
     elif not caution.dataset and caution.analysis and len(study.views) > 1 and caution.code != "cutoff-from-data":
         about = study.view_of(caution.analysis).title
-    if about and message.startswith("For ") and ": " in message:  # it names its targets
-        return f"{about}, {formatting.lower_first(message)}"
     return f"{about}: {message}" if about else message
 
 

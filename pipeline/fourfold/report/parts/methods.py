@@ -5,7 +5,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from fourfold.report.formatting import lower_first
+from fourfold.common.text import lower_first
 from fourfold.report.parts.citations import Bibliography
 from fourfold.report.view import Study, View
 from fourfold.results.statistics import STATISTICS

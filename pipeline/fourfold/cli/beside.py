@@ -1,0 +1,34 @@
+"""Setting the pages in a second process, while this one makes the workbook."""
+
+from collections.abc import Collection
+from concurrent.futures import Executor, Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+
+from fourfold.cli.outcome import KILLED
+from fourfold.errors import MachineError
+from fourfold.results.study_results import StudyResults
+from fourfold.sources.loading import Loaded
+from fourfold.spec.report import Engine
+from fourfold.writers import pdf
+from fourfold.writers.formats import DRAWN
+from fourfold.writers.render import Rendered, Renderer, render
+
+
+class RendererBeside(Renderer):
+    def __init__(self, executor: Executor, ready: Future[None]) -> None:
+        self._executor, self._preparations = executor, [ready]
+
+    def expect(self, engine: Engine) -> None:
+        with suppress(BrokenProcessPool):  # `render` reports it
+            self._preparations.append(self._executor.submit(pdf.warm_up, engine))
+
+    def render(self, loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
+        try:
+            drawn = self._executor.submit(render, loaded, results, DRAWN & set(formats))
+            rendered = render(loaded, results, set(formats) - DRAWN)
+            for preparation in self._preparations:
+                preparation.result()
+            return Rendered(rendered.files | drawn.result().files, rendered.warnings + drawn.result().warnings)
+        except BrokenProcessPool:
+            raise MachineError(KILLED) from None
