@@ -106,7 +106,8 @@ def test_every_kind_statistic_option_caution_and_limit_is_documented():
         )
     )
     cautions |= set(re.findall(r'yield "([a-z]+(?:-[a-z]+)+)"\n', source))
-    assert cautions == set(re.findall(r"`([a-z-]+)`", "".join(re.findall(r"(?m)^\| (`.+?) \|", read("report.md")))))
+    listed = re.findall(r"(?m)^\| (`.+?) \|", read("report.md").partition("## Cautions")[2].partition("\n## ")[0])
+    assert cautions == set(re.findall(r"`([a-z-]+)`", "".join(listed)))
     sizes = [
         limits.ROWS,
         limits.COLUMNS,

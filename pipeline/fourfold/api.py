@@ -17,6 +17,7 @@ from fourfold.results.study_results import StudyResults
 from fourfold.runs import manifest
 from fourfold.runs.folder import check_target
 from fourfold.runs.publish import Published, publish
+from fourfold.sources.fence import Fence
 from fourfold.sources.inputs import Inputs
 from fourfold.sources.loading import Loaded, load_study
 from fourfold.spec.report import Engine
@@ -82,7 +83,8 @@ class Results:
 class Job:
     """One spec, and where its outputs go. `named_after_spec` says that the user did not name the run folder.
 
-    `source` is the text of a spec that is in no file. `engine` takes the place of the spec's.
+    `source` is the text of a spec that is in no file. `engine` takes the place of the spec's. With a `fence`,
+    nothing outside it is read or written.
     """
 
     spec: Path
@@ -97,6 +99,7 @@ class Job:
     named_after_spec: bool = False
     source: bytes | None = None
     engine: Engine | None = None
+    fence: Fence | None = None
 
 
 @dataclass(frozen=True)
@@ -151,11 +154,18 @@ def _analyse(job: Job, loaded: Loaded, inputs: Inputs, progress: Progress) -> Do
     return done
 
 
+def _require_within_fence(job: Job, out: Path) -> None:
+    if job.fence and not job.fence.holds(out):
+        found = "this is a link that leads outside the folders that the workbench may use"
+        raise refusal(str(out), found, "Remove the link, or run the spec with fourfold run.")
+
+
 def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer | None = None) -> Done:
     """Every file is made in memory, so that an error leaves nothing behind. `write` puts them on the disk."""
     if job.out:
+        _require_within_fence(job, job.out)
         check_target(job.out, job.archive)
-    inputs = Inputs(job.spec.parent)
+    inputs = Inputs(job.spec.parent, job.fence)
     if job.source is not None:
         inputs.hold(job.spec.name, job.source)
     loaded, renderer = load_study(job.spec, inputs, _data_paths(job)), renderer or Renderer()
@@ -185,6 +195,7 @@ def execute(job: Job, progress: Progress = lambda *_: None, renderer: Renderer |
 
 def write(job: Job, done: Done) -> Published:
     assert job.out and done.origin
+    _require_within_fence(job, job.out)
     archive = None
     if job.archive:
         from fourfold.report.archive.index import archive_index

@@ -1,8 +1,13 @@
 """The two ways a run can stop on purpose. Any other exception is a bug."""
 
+import os
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+
+KILLED = "A worker process was killed, perhaps for want of memory."
 
 
 @dataclass(frozen=True)
@@ -58,3 +63,17 @@ class Problems:
 
 def refusal(where: str, found: str, mend: str = "") -> InputError:
     return InputError(Problem(where, found, mend))
+
+
+def fault(error: Exception) -> str:
+    """What to tell the user of an error that is not in their input: the machine's, or a bug."""
+    if isinstance(error, MachineError | MemoryError | OSError):
+        return str(error) or "The machine ran out of memory."
+    if os.environ.get("FOURFOLD_DEBUG"):
+        return "".join(traceback.format_exception(error))
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"This is a fault in fourfold, not in your files: {type(error).__name__}: "
+        f"{error} ({Path(last.filename).name}, line {last.lineno}).\n"
+        "Please report it, with the details that FOURFOLD_DEBUG=1 prints."
+    )

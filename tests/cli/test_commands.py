@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import select
 import signal
 import subprocess
@@ -50,7 +51,7 @@ def test_run_shows_the_headline_and_where_the_files_are(small_study):
     done = command("run", "study.toml", cwd=small_study.parent)
     assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
     assert all(
-        part in done.stdout for part in ("44/51, 86.3% (95% CI 74.3 to 93.2)", "criterion is met", "Written to output")
+        part in done.stdout for part in ("44/51, 86.3% (74.3 to 93.2)", "criterion was met", "Written to output")
     )
     assert {"report.html", "report.pdf", "tables.xlsx", "figures"} <= {
         path.name for path in (small_study.parent / "output/study").iterdir()
@@ -74,7 +75,7 @@ def test_quiet_prints_nothing_and_a_missed_criterion_is_exit_3(tmp_path):
     ("arguments", "said"),
     [
         (["none.toml"], "no such file"),
-        (["study.toml", "--format", "docx"], "not a format"),
+        (["study.toml", "--format", "rtf"], "not a format"),
         (["study.toml", "--data", "x"], "main=results.csv"),
         (["study.toml", "--data", "man=data.csv"], '"main"'),
         (["study.toml", "--jobs", "0"], "--jobs"),
@@ -97,7 +98,7 @@ def test_one_bad_spec_does_not_stop_the_others(tmp_path, small_study):
     ]
     done = command("run", *specs, "--out", tmp_path / "out", "--format", "json")
     assert (done.returncode, '"maybe"' in done.stderr) == (2, True)
-    assert [line.split("Outcome: ")[1].split(" |")[0] for line in done.stdout.splitlines()[1:]] == [
+    assert [re.split(" {2,}", line)[2] for line in done.stdout.splitlines()[-3:]] == [
         "1 problem",
         "criteria met",
         "criteria not met",
@@ -108,12 +109,12 @@ def test_one_bad_spec_does_not_stop_the_others(tmp_path, small_study):
 def test_check_shows_how_each_file_was_read_and_the_gaps(small_study):
     done = command("check", ROOT / "specs/antigen-showcase.toml")
     said = [
-        "encoding cp1252",
+        "encoding CP1252",
         "semicolon-separated",
         "header in row 3",
         'indeterminate: 5 ("EQV")',
-        "Under 18 years (8)",
-        "Analysed: 686",
+        "under 18 years (8)",
+        "695    686",
     ]
     assert (done.returncode, [part for part in said if part not in done.stdout]) == (0, [])
     assert "Write [narrative] funding." in command("check", small_study).stdout

@@ -30,7 +30,8 @@ def test_a_window_accounts_for_those_before_it_and_names_itself(tmp_path):
         (300, 200, 100)
     ]
     assert all(
-        part in text for part in ("x, last 121 days", "Last 121 days: the sensitivity of x", "2025-12-01 to 2026-03-31")
+        part in text
+        for part in ("standard (last 121 days)", "Last 121 days: the sensitivity of x", "2025-12-01 to 2026-03-31")
     )
 
 

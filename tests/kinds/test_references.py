@@ -190,8 +190,8 @@ def test_known_positives_and_known_negatives_make_one_report(tmp_path):
         text += analysis("accuracy", f'id = "{name}"\ndataset = "{name}"\nreference = "{name}"')
     files = {"positive_csv": "x\n1\n1\n0\n", "negative_csv": "x\n0\n0\n0\n1\n"}
     page = told(tmp_path, text, None, **files)
-    assert "sensitivity of x against positive was 66.7% (2/3" in page
-    assert "specificity of x against negative was 75.0% (3/4" in page
+    assert "sensitivity of x was 66.7% (2/3" in page
+    assert "specificity of x was 75.0% (3/4" in page
 
 
 def test_a_caution_on_one_target_does_not_cast_doubt_on_another(tmp_path):
@@ -306,7 +306,7 @@ def test_a_large_panel_claims_no_difference_between_like_sites(tmp_path):
     found, page = run.to_dict(), " ".join(visible_text(run.to_html()).split())
     assert min(one["p_value"] or 1 for one in found["records"]) < 0.05
     assert "no difference between subgroups was statistically significant" in page
-    assert page.index("Across the 25 targets") < page.index("Abstract Objectives")
+    assert page.index("Across the 25 targets") < page.index("Abstract Design")
     rows = pd.read_csv(tmp_path / "data.csv")
     (device,) = (one for one in found["datasets"][0]["columns"] if one["column"] == "device")
     assert sorted(one["rows"] for one in device["meanings"]) == sorted(rows["device"].value_counts())

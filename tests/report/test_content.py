@@ -38,7 +38,7 @@ NASTY = [
 @pytest.mark.parametrize("text", NASTY, ids=range(len(NASTY)))
 def test_the_users_text_stays_text_everywhere(tmp_path, text):
     quoted, frame = json.dumps(text, ensure_ascii=False), cohort(40)
-    file = re.sub('[/"]', "", text)[:100] + ".csv"
+    file = re.sub(r'[/"*\\]', "", text)[:100] + ".csv"
     frame = frame.assign(
         site=frame["site"].replace("A", text),
         id=[f"{text}{number}" for number in range(40)],

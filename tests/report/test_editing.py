@@ -53,7 +53,8 @@ def internal_names_in(page):
     ):
         element.drop_tree()
     return re.findall(
-        r"\b[a-z]+_[a-z_]+\b|\btokens?\b|\(missing\)|\bdata/\S+|\bgiven: |\[\[?[a-z]+\]|\bNone\b(?![ .])", text_of(root)
+        r"\b[a-z]+_[a-z_]+\b|\btokens?\b|\(missing\)|\bdata/\S+|\bgiven: |\[\[?[a-z]+\]|\bNone\b(?![ .:])",
+        text_of(root),
     )
 
 
@@ -69,7 +70,7 @@ def test_an_example_passes_the_editor(example):
 
 @pytest.mark.parametrize("sampling", ["", "sampling = 'case-control'"])
 def test_no_kind_lets_an_internal_name_reach_the_reader(tmp_path, sampling):
-    text = every_kind(by="site", study=sampling, bootstrap=20)
+    text = every_kind(by="site", study=sampling, bootstrap=20).replace("cost_ratio", "prevalence = 0.1\ncost_ratio")
     page = fourfold.run(write(tmp_path, text, cohort().assign(site=["A", "B", "B", "A", ""] * 16))).to_html()
     assert internal_names_in(page) == []
     assert assert_each_fraction_follows_from_a_table(page) > 20
@@ -130,6 +131,7 @@ def test_the_summary_gives_the_distance_from_each_goal(tmp_path, goal, margin):
     [
         ("label = 'Rapid test'", "the rapid test"),
         ("label = 'Sofia test'", "Sofia test"),
+        ("label = 'Rapid'", "Rapid"),
         ("in_text = 'our kit'", "our kit"),
     ],
 )

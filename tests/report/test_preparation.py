@@ -68,7 +68,7 @@ def test_tables_name_their_subset(tmp_path, name, label):
     body = score("ct", "lower", "cutoff = 35") + analysis("accuracy", f'where = "age > 20"\n{name}')
     text = told(tmp_path, spec(body, 'id = "id"\nrepeats = "first"'), WELLS)
     assert f"Accuracy of ct against the reference standard ({label})" in text
-    assert "Only subjects for whom age > 20 are analysed." in text
+    assert "Only subjects for whom age > 20 were analysed." in text
 
 
 @pytest.mark.parametrize(

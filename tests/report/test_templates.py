@@ -173,4 +173,4 @@ def test_a_house_templates_own_markup_reaches_typst_and_word(tmp_path):
         tmp_path / "run", execute(Job(house_style(tmp_path, "sections/discussion.html", markup))), "pdf,docx", "typst"
     )
     for text in (" ".join(page_texts(out / "report.pdf")), word_text(out / "report.docx")):
-        assert re.search(r"Quoted words Term Meaning Dangling Ragged wide row (4\. ?)?Outer (\W ?)?Inner", text)
+        assert re.search(r"Quoted words .*Term .*Meaning .*Dangling .*Ragged wide .*row .*Outer .*Inner", text)

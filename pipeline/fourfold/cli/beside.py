@@ -5,8 +5,7 @@ from concurrent.futures import Executor, Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 
-from fourfold.cli.outcome import KILLED
-from fourfold.errors import MachineError
+from fourfold.errors import KILLED, MachineError
 from fourfold.results.study_results import StudyResults
 from fourfold.sources.loading import Loaded
 from fourfold.spec.report import Engine

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -153,6 +154,29 @@ def init(
         ]
         print(text, flush=True)
         return Outcome(errors=steps)
+
+    _finish(work)
+
+
+@app.command("open")
+def open_(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[SPEC or DATA]", help="For a data file, a spec is drafted beside it.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="By default, any free port.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Set up a study in the browser, with its report beside it."""
+
+    def announce(address: str) -> None:
+        terminal.show(Outcome(output=[f"The workbench is at {address}", "Press Ctrl-C here to stop it."]))
+
+    def work() -> Outcome:
+        from fourfold.workbench.server import serve
+
+        with suppress(KeyboardInterrupt):
+            serve(file, port, announce, in_browser=not no_browser)
+        return Outcome(INTERRUPTED, errors=["Stopped."])
 
     _finish(work)
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fourfold.cli import terminal, workers
-from fourfold.cli.outcome import FAULT, KILLED, Listing, Outcome, attempt, worst
-from fourfold.errors import refusal
+from fourfold.cli.outcome import FAULT, Listing, Outcome, attempt, worst
+from fourfold.errors import KILLED, refusal
 from fourfold.stats import threads
 
 if TYPE_CHECKING:

@@ -35,8 +35,10 @@ def _aligned(listing: Listing) -> list[str]:
     ]
     widths = [max(map(len, column)) for column in columns]
     room = max(shutil.get_terminal_size((_WIDTH, 24)).columns, 60) - 2 * len(widths) - 1
-    while sum(widths) > room and max(widths) > 30:
-        widths[widths.index(max(widths))] -= 1
+    # A path is never broken, or it could not be copied.
+    least = [max([30, *map(len, " ".join(column).split())]) for column in columns]
+    while sum(widths) > room and (wide := [at for at, width in enumerate(widths) if width > least[at]]):
+        widths[max(wide, key=widths.__getitem__)] -= 1
     lines = ["", listing.title]
     for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
         if len(row) < len(widths):

@@ -44,7 +44,7 @@ def are_repeated(identifier: Profile, *others: Profile) -> bool:
     return bool(rows[is_sample[identifier.column.code]].duplicated().any())
 
 
-def _spread(table: TextTable, test: Profile, value: Profile) -> list[Profile]:
+def spread(table: TextTable, test: Profile, value: Profile) -> list[Profile]:
     """A profile for each test of a long file. An internal control is not a test to evaluate."""
     profiles = []
     for key, name in sorted(test.values.items()):
@@ -76,7 +76,7 @@ def arrange(table: TextTable) -> Arrangement:
     found.controls = sorted(text for key, text in identifier.values.items() if re.fullmatch(words.CONTROL_SAMPLES, key))
     if found.is_repeated and test and value and 1 < len(test.values) <= 4 * MOST_LEVELS and test.role != "binary":
         found.long, found.is_repeated = (test.name, value.name), are_repeated(identifier, test)
-        found.profiles = [one for one in profiles if one is not test and one is not value] + _spread(table, test, value)
+        found.profiles = [one for one in profiles if one is not test and one is not value] + spread(table, test, value)
     has_cycles = any(one.role in TESTS and one.is_cycle_threshold for one in found.profiles)
     has_visits = any(one.named("visit|event|date|day|timepoint") for one in profiles)
     found.are_replicates = found.is_repeated and (has_wells or (has_cycles and not has_visits))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from fourfold.common import limits
@@ -20,16 +20,24 @@ from fourfold.sources.inputs import printable, read_file
 from fourfold.spec.datasets import Source
 
 
+def table_name(column: str, taken: Collection[str]) -> str:
+    name = stem = "_".join(re.findall(r"[a-z0-9]+", fold(column)))[:30] or "column"
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}_{number}"
+    return name
+
+
 def _table_names(profiles: Sequence[Profile]) -> dict[str, str]:
     names: dict[str, str] = {}
     for one in profiles:
-        name = stem = "_".join(re.findall(r"[a-z0-9]+", fold(one.name)))[:30] or "column"
-        number = 1
-        while name in names.values():
-            number += 1
-            name = f"{stem}_{number}"
-        names[one.name] = name
+        names[one.name] = table_name(one.name, names.values())
     return names
+
+
+def _study(data: Path) -> list[str]:
+    return ["format = 1\n\n[study]", lines.proposed("title", f"Diagnostic accuracy study of {printable(data.stem)}")]
 
 
 def _header_row(tables: Sequence[TextTable], source: Source, used: Sequence[Profile]) -> int | None:
@@ -69,8 +77,7 @@ def draft(data: Path, path_in_spec: str, source: Source, stated_reference: str |
     text = [
         f"# Drafted by fourfold init from {len(table.numbers):,} rows. Each line marked CONFIRM is a proposal:",
         "# check it, correct it if need be, and delete the mark. The report cautions while any mark is left.",
-        "format = 1\n\n[study]",
-        lines.proposed("title", f"Diagnostic accuracy study of {Path(file).stem}"),
+        *_study(data),
         '# sampling = "consecutive"   # or "random", "convenience" or "case-control"',
         *lines.dataset(tables, arrangement, path_in_spec),
     ]
@@ -93,6 +100,27 @@ def draft(data: Path, path_in_spec: str, source: Source, stated_reference: str |
     return "\n".join(text) + "\n"
 
 
+def bare_draft(data: Path, path_in_spec: str) -> str:
+    """For a file whose columns cannot be told yet."""
+    return "\n".join([*_study(data), "\n[datasets.main]", f"path = {lines.toml(path_in_spec)}\n"])
+
+
+def pattern_of(data: Path, folder: Path) -> str:
+    """How a spec in this folder names the file."""
+    whole, folder = data.absolute(), folder.absolute()
+    return printable((Path(os.path.relpath(whole, folder)) if whole.drive == folder.drive else whole).as_posix())
+
+
+def save_new(path: Path, text: str) -> None:
+    with disk.writing_to(path):
+        try:
+            disk.write_file(path, text.encode())
+        except OSError as error:
+            if not isinstance(error, FileExistsError):
+                path.unlink(missing_ok=True)
+            raise
+
+
 def save_draft(
     data: Path, out: Path | None, sheet: str | None, header_row: int | None, reference: str | None = None
 ) -> tuple[Path, str]:
@@ -100,14 +128,7 @@ def save_draft(
     path = out or data.with_name(f"{data.stem}.toml")
     if os.path.lexists(path):
         raise refusal(str(path), "this file already exists", "Name another with --out, or delete this one first.")
-    whole, folder = data.absolute(), path.absolute().parent
-    relative = Path(os.path.relpath(whole, folder)) if whole.drive == folder.drive else whole
     source = Source(sheet=(sheet,) if sheet else (), header_row=(header_row,) if header_row else ())
-    text = draft(data, printable(relative.as_posix()), source, reference)
-    with disk.writing_to(path):
-        try:
-            disk.write_file(path, text.encode())
-        except OSError:
-            path.unlink(missing_ok=True)
-            raise
+    text = draft(data, pattern_of(data, path.parent), source, reference)
+    save_new(path, text)
     return path, text

@@ -37,7 +37,7 @@ def _arranged(profiles: list[Profile], *within: Profile) -> Arrangement:
     return Arrangement(profiles, identifier, is_repeated=identifier is not None and are_repeated(identifier, *within))
 
 
-def _pooled(table: TextTable, pattern: str, targets: Sequence[str]) -> Profile:
+def pooled(table: TextTable, pattern: str, targets: Sequence[str]) -> Profile:
     """One target alone may have no positive to show its token."""
     chunks = [chunk for target in targets for chunk in table.columns[pattern.replace(PLACEHOLDER, target)].chunks]
     columns, numbers = {pattern: pa.chunked_array(chunks)}, np.tile(table.numbers, len(targets))
@@ -59,10 +59,10 @@ def _reference_patterns(names: Sequence[str]) -> dict[str, list[str]]:
 def _wide(table: TextTable) -> Panel | None:
     names = list(table.columns)
     for of_reference, targets in _reference_patterns(names).items():
-        reference = _pooled(table, of_reference, targets)
+        reference = pooled(table, of_reference, targets)
         others = {name.replace(targets[0], PLACEHOLDER, 1) for name in names if targets[0] in name} - {of_reference}
         whole = [one for one in sorted(others) if all(one.replace(PLACEHOLDER, target) in names for target in targets)]
-        tests = [test for one in whole if (test := _pooled(table, one, targets)).role in TESTS]
+        tests = [test for one in whole if (test := pooled(table, one, targets)).role in TESTS]
         if reference.role == "binary" and tests:
             test = min(tests, key=lambda one: one.role != "binary")
             taken = {one.replace(PLACEHOLDER, target) for one in (test.name, of_reference) for target in targets}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +40,8 @@ class Profile:
     def of(cls, table: TextTable, name: str, rows: Ints | None = None) -> "Profile":
         rows = np.arange(len(table.numbers)) if rows is None else rows
         own = np.arange(len(rows))
-        column = Column([Piece.of(table.taking(rows), name, own, own)], len(rows), Dataset())
+        alone = replace(table, columns={name: table.columns[name]}).taking(rows)
+        column = Column([Piece.of(alone, name, own, own)], len(rows), Dataset())
         # A value label says more than its code, unless only a few values have one, as in a measurement.
         if 0 < len(column.texts) <= MOST_LEVELS:
             column = column.spelt_as((), prefer_labels=True)
@@ -121,7 +122,7 @@ def _first_match(key: str, patterns: Mapping[str, str]) -> str | None:
     return next((name for name, pattern in patterns.items() if re.fullmatch(pattern, key)), None)
 
 
-def _results(one: Profile) -> dict[str, list[str]]:
+def sorted_results(one: Profile) -> dict[str, list[str]]:
     """Its values by what they seem to mean, and the others as "unplaced"."""
     yes_or_no = {"positive": words.YES, "negative": words.NO}
     if words.yes_means_negative(one.name):
@@ -137,7 +138,7 @@ def _results(one: Profile) -> dict[str, list[str]]:
     return tokens
 
 
-def _beyond_range(one: Profile) -> dict[str, list[str]]:
+def beyond_range(one: Profile) -> dict[str, list[str]]:
     """No amplification lies above every cycle threshold, but below every concentration."""
     patterns = {"below_range": words.BELOW, "above_range": words.ABOVE, "invalid": words.RESULTS["invalid"]}
     if one.is_cycle_threshold:
@@ -171,7 +172,7 @@ def _are_dates(one: Profile) -> bool:
 def classify(one: Profile) -> None:
     values, describes = one.values, one.named(words.DESCRIBING)
     few, numbers = 0 < len(values) <= MOST_LEVELS, len(values) - len(one.words)
-    results = _results(one) if few else {}
+    results = sorted_results(one) if few else {}
     numeric = numbers >= max(2, len(one.words)) and len(one.words) <= MOST_LEVELS and len(values) > 2
     if _is_identifier(one, results):
         one.role = "identifier"
@@ -187,9 +188,9 @@ def classify(one: Profile) -> None:
     elif _are_dates(one):
         one.role = "date"
     elif numeric and not (few and describes and not one.named("age|days?|years?")):
-        one.role, one.tokens = "number" if describes else "continuous", _beyond_range(one)
-    elif values and one.is_cycle_threshold and "unplaced" not in _beyond_range(one):
-        one.role, one.tokens = "continuous", _beyond_range(one)
+        one.role, one.tokens = "number" if describes else "continuous", beyond_range(one)
+    elif values and one.is_cycle_threshold and "unplaced" not in beyond_range(one):
+        one.role, one.tokens = "continuous", beyond_range(one)
     elif few and 1 < len(values) < len(one.rows):
         one.role, one.tokens = "category", results
 

@@ -135,7 +135,9 @@ class Naming:
         return label[:1].isupper() and set(lower_first(label).split()) <= self._everyday_words
 
     def _in_text(self, label: str, given: str | None) -> str:
-        return given or (self.wording("common")("definite", name=label) if self._is_everyday(label) else label)
+        say = self.wording("common")
+        takes_article = self._is_everyday(label) and label.lower().split()[-1] not in say("words_without_article").split()
+        return given or (say("definite", name=label) if takes_article else label)
 
     def test_in_text(self, name: str) -> str:
         return self._in_text(self.spec.test_label(name), self.spec.tests[name].in_text)

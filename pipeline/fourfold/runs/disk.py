@@ -100,6 +100,11 @@ def move(source: Path, target: Path) -> None:
     _patiently(lambda: source.rename(target), source)
 
 
+def replace_file(source: Path, target: Path) -> None:
+    """In one step, so that a reader finds either the old file or the new."""
+    _patiently(lambda: source.replace(target), target)
+
+
 def make_writable(path: Path) -> None:
     mode = path.stat().st_mode
     if not mode & stat.S_IWUSR:

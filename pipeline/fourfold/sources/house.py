@@ -21,10 +21,18 @@ _ID_AFTER_BRACE = re.compile(r"\{#(?=[\w-])(?![^{]*#\})")
 _MOST_UNPACKED = 200 * 2**20
 
 
-def packaged_templates() -> Path:
-    """A wheel holds them inside the package; a checkout holds them at its top."""
+def packaged(folder: str) -> Path:
+    """A wheel holds the templates and the example inside the package; a checkout holds them at its top."""
     package = Path(__file__).parents[1]
-    return package / "templates" if (package / "templates").is_dir() else package.parents[1] / "templates"
+    return package / folder if (package / folder).is_dir() else package.parents[1] / folder
+
+
+def packaged_templates() -> Path:
+    return packaged("templates")
+
+
+def pattern_for(folder: str) -> str:
+    return f"{folder.rstrip('/')}/**/*.*"
 
 
 def _as_template(css: str, file: Path, folder: str, inputs: Inputs) -> str:
@@ -52,7 +60,7 @@ def _as_template(css: str, file: Path, folder: str, inputs: Inputs) -> str:
 def overrides(folder: str, inputs: Inputs) -> dict[str, str]:
     ours = packaged_templates()
     known = sorted(path.relative_to(ours).as_posix() for path in ours.rglob("*.*"))
-    pattern, templates = f"{folder.rstrip('/')}/**/*.*", {}
+    pattern, templates = pattern_for(folder), {}
     for name, path in inputs.matches(pattern):
         if not name.endswith((".html", ".css")):
             continue

@@ -11,6 +11,7 @@ from typing import Literal
 from fourfold.common import limits
 from fourfold.common.text import nearest, quote
 from fourfold.errors import refusal
+from fourfold.sources.fence import Fence
 
 Role = Literal["spec", "data", "narrative", "logo", "template"]
 _MOST_BYTES = {"spec": limits.SPEC_BYTES, "data": limits.FILE_BYTES}
@@ -60,8 +61,8 @@ def read_file(path: Path, name: str, most_bytes: int) -> bytes:
 class Inputs:
     """Reads files relative to the spec's folder, and remembers the hash of each."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, fence: Fence | None = None) -> None:
+        self.folder, self._fence = folder, fence
         self.files: list[InputFile] = []
         self._held: dict[Path, bytes] = {}
 
@@ -70,35 +71,50 @@ class Inputs:
         self._held[self.folder / name] = content
         return self.folder / name
 
+    def _require(self, path: Path, pattern: str) -> None:
+        if self._fence:
+            self._fence.require(path, pattern)
+
     def matches(self, pattern: str) -> list[tuple[str, Path]]:
         """The name and path of each file that the pattern stands for."""
-        written = pattern.replace("\\", "/")
-        names = [written]
-        if any(sign in written for sign in "*?[") and not os.path.exists(self.folder / written):  # noqa: PTH110
-            found = glob.glob(self._with_folders_escaped(written), root_dir=self.folder, recursive=True)  # noqa: PTH207 (Path.glob is relative only)
+        names = [written := pattern.replace("\\", "/")]
+        if self._fence:
+            self._fence.require_before_looking(self.folder / written, pattern)
+        if searched := self.folder_searched_by(pattern):
+            start, rest = self._split(written)
+            self._require(searched, pattern)
+            found = glob.glob(glob.escape(start) + rest, root_dir=self.folder, recursive=True)  # noqa: PTH207 (Path.glob is relative only)
             # Excel keeps a lock file named ~$… beside an open workbook.
             names = [
                 name for name in found if (self.folder / name).is_file() and not PurePath(name).name.startswith("~$")
             ]
+        for name in names:
+            self._require(self.folder / name, pattern)
         return [
             (printable(path.name if path.is_absolute() else path.as_posix()), self.folder / path)
             for path in sorted(map(PurePath, names), key=PurePath.as_posix)
         ]
 
-    def _with_folders_escaped(self, pattern: str) -> str:
-        """A folder that exists is meant as it is written, even with [ in its name."""
-        parts = pattern.split("/")
-        for count in range(len(parts) - 1, 0, -1):
-            folder = "/".join(parts[:count])
-            if os.path.isdir(self.folder / folder):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-                return "/".join([glob.escape(folder), *parts[count:]])
-        return pattern
+    def folder_searched_by(self, pattern: str) -> Path | None:
+        """None if it is the name of one file."""
+        written = pattern.replace("\\", "/")
+        if not any(sign in written for sign in "*?[") or os.path.exists(self.folder / written):  # noqa: PTH110
+            return None
+        return self.folder / self._split(written)[0]
+
+    def _split(self, pattern: str) -> tuple[str, str]:
+        """A folder that exists, which is meant as it is written even with [ in its name; and the rest."""
+        for end in reversed([at + 1 for at, sign in enumerate(pattern) if sign == "/"]):
+            if os.path.isdir(self.folder / pattern[:end]):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+                return pattern[:end], pattern[end:]
+        return "", pattern
 
     def read(self, name: str, path: Path, role: Role, pattern: str) -> bytes:
         if path in self._held:
             content = self._held[path]
             self.remember(InputFile(name, role, pattern, None, len(content), sha256(content)))
             return content
+        self._require(path, pattern)
         content = read_file(path, name, _MOST_BYTES.get(role, limits.ASSET_BYTES))
         self.remember(InputFile(name, role, pattern, path.resolve(), len(content), sha256(content)))
         return content

@@ -79,7 +79,7 @@ def load_study(path: Path, inputs: Inputs, data: Mapping[str, str]) -> Loaded:
         word = house.word_template(spec.report.word_template, inputs) if spec.report.word_template else None
     problems.raise_if_any()
     cautions = []
-    if proposals := len(re.findall(rf"^[^#\n]+{UNCONFIRMED}\b", source, re.MULTILINE)):
+    if proposals := len(re.findall(rf"^[ \t]*[^#\s].*{UNCONFIRMED}\b", source, re.MULTILINE)):
         found = f"The spec has {counted(proposals, 'line')} that fourfold proposed and nobody has confirmed"
         cautions.append(Caution("unconfirmed", f"{found}. Check each line marked CONFIRM, and delete the mark."))
     return Loaded(spec, locator, content, texts, logo, templates, tuple(cautions), word)

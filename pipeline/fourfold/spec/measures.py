@@ -41,7 +41,7 @@ Criterion = Literal[
 
 _SCORE_KEYS = ("direction", "cutoff", "at_cutoff")
 _COLUMN_KEYS = ("column", "invalid", "repeats")
-_KEYS_OF_TYPE = {
+KEYS_OF_TYPE = {
     "binary": ("positive", "negative", "indeterminate", "indeterminate_as", *_COLUMN_KEYS),
     "continuous": (*_SCORE_KEYS, "grey_zone", "indeterminate_as", "below_range", "above_range", "range", *_COLUMN_KEYS),
     "ordinal": (*_SCORE_KEYS, "levels", *_COLUMN_KEYS),
@@ -178,9 +178,9 @@ class Measure(Table):
             yield "repeats", found, 'Use "any", "all" or "majority", or for grades "median", "min" or "max".'
 
     def _keys_of_other_types(self) -> Iterator[Objection]:
-        for name in self.given(*dict.fromkeys(name for keys in _KEYS_OF_TYPE.values() for name in keys)):
-            if name not in _KEYS_OF_TYPE[self.type]:
-                suits = " or ".join(quote(kind) for kind, keys in _KEYS_OF_TYPE.items() if name in keys)
+        for name in self.given(*dict.fromkeys(name for keys in KEYS_OF_TYPE.values() for name in keys)):
+            if name not in KEYS_OF_TYPE[self.type]:
+                suits = " or ".join(quote(kind) for kind, keys in KEYS_OF_TYPE.items() if name in keys)
                 yield (
                     name,
                     f"this key does not apply to type = {quote(self.type)}",

@@ -44,12 +44,12 @@ def _syntax_hint(line: str, message: str) -> str:
     return 'Text needs quotes, as in label = "RT-PCR"; a list needs brackets and commas; true and false are lower case.'
 
 
-def parse_toml(source: str, file: str) -> dict[str, Any]:
+def _parsed(source: str, file: str) -> tuple[dict[str, Any], list[str]]:
     """Only a line that TOML refuses is ever repaired, so a valid spec is read exactly as it is."""
     lines, repairs = source.rstrip("\n").split("\n"), 0
     while True:
         try:
-            return tomllib.loads("\n".join(lines))
+            return tomllib.loads("\n".join(lines)), lines
         except (ValueError, RecursionError) as error:
             at = re.search(r"at line (\d+)", str(error))
             number = min(int(at[1]), len(lines)) if at else len(lines)
@@ -58,6 +58,15 @@ def parse_toml(source: str, file: str) -> dict[str, Any]:
             if lines[number - 1] == line or repairs > _MOST_REPAIRS:
                 found = f"this is not valid TOML ({str(error).split(' (at ')[0]}): {line.strip()[:100]}"
                 raise refusal(f"{file}, line {number}", found, _syntax_hint(line, str(error))) from None
+
+
+def parse_toml(source: str, file: str) -> dict[str, Any]:
+    return _parsed(source, file)[0]
+
+
+def repaired(source: str, file: str) -> str:
+    """The text that `parse_toml` reads."""
+    return "\n".join(_parsed(source, file)[1])
 
 
 def _plain(value: Any, where: str) -> Any:

@@ -29,6 +29,7 @@ _FONTS = (
     ("Fourfold Sans", "bold", "normal", "DejaVuSans-Bold.ttf"),
     ("Fourfold Mono", "normal", "normal", "DejaVuSansMono.ttf"),
 )
+_FOR_EACH_LETTER = {"dx", "dy", "rotate", "letter-spacing", "textLength"}
 
 
 @contextlib.contextmanager
@@ -113,6 +114,31 @@ def _reproducibly() -> Iterator[list[str]]:
         os.environ.update({} if epoch is None else {"SOURCE_DATE_EPOCH": epoch})
 
 
+class _Unbroken(str):
+    def __iter__(self) -> Iterator[str]:
+        yield str(self)
+
+
+@contextlib.contextmanager
+def _setting_labels_whole() -> Iterator[None]:
+    """WeasyPrint sets a drawing's text letter by letter: slowly, unkerned, and backwards in Hebrew or Arabic."""
+    node_class = _weasyprint().svg.Node
+    usual = node_class.text
+
+    def text(node: Any) -> str | None:
+        found: str | None = usual.fget(node)
+        places_letters = _FOR_EACH_LETTER & node.attrib.keys() or re.search(
+            "[ ,]", node.get("x", "") + node.get("y", "")
+        )
+        return _Unbroken(found) if found and node.tag == "text" and not places_letters else found
+
+    node_class.text = property(text)
+    try:
+        yield
+    finally:
+        node_class.text = usual
+
+
 def _reworded(messages: list[str]) -> list[str]:
     lacking = sorted(
         {point for message in messages if ".notdef" in message for point in re.findall(r"U\+[0-9A-F]+", message)}
@@ -144,7 +170,7 @@ def _forbidden_colours(page: str) -> list[str]:
 
 def to_pdf(page: str, identifier: str, *, whole_fonts: bool = False) -> tuple[bytes, list[str]]:
     """The PDF, and a warning for anything that could not be drawn."""
-    with _reproducibly() as messages, _fonts(page) as fonts:
+    with _reproducibly() as messages, _fonts(page) as fonts, _setting_labels_whole():
         document = _weasyprint().HTML(string=_with_good_line_breaks(page), url_fetcher=_fetcher())
         options = {"pdf_variant": "pdf/a-2u", "pdf_identifier": identifier[:32].encode(), "full_fonts": whole_fonts}
         content = document.write_pdf(**options, **fonts)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fourfold.kinds.hit_rate.options import HitRate
 from fourfold.kinds.presenting import items
+from fourfold.report import formatting
 from fourfold.report.model.cell import NOTHING, Cell
 from fourfold.report.model.section import Section
 from fourfold.report.model.table import Table
@@ -29,7 +30,7 @@ def _short(view: View[HitRate], record: Record | None) -> Cell:
     if record is None:
         return NOTHING
     numbers = {"numerator": record.numerator, "denominator": record.denominator, "estimate": record.estimate}
-    note = record.note if record.estimate is None else None
+    note = formatting.note(record) if record.estimate is None else None
     return Cell(view.say("short", record=record), note, numbers, percent=True, statistic=record.statistic)
 
 

@@ -17,8 +17,8 @@ _MOST_SOURCES_ACROSS = 5
 def _bare(record: Record) -> Cell:
     """Without its interval, or a note about that."""
     if record.value is None:
-        return Cell(NOTHING.text, record.note)
-    note = record.note if record.value == 0 else None
+        return Cell(NOTHING.text, formatting.note(record))
+    note = formatting.note(record) if record.value == 0 else None
     return Cell(
         formatting.point(record),
         note,

@@ -43,7 +43,7 @@ def _with_error(view: View[Prevalence], record: Record) -> Cell:
     numbers = {"estimate": record.estimate, "se": record.se}
     return Cell(
         view.say("with_error", record=record, error=error),
-        record.note,
+        formatting.note(record),
         numbers,
         percent=True,
         statistic=record.statistic,

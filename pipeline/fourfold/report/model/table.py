@@ -88,7 +88,7 @@ class Table:
         if EXACT.items() <= (record.at or {}).items():
             note = self.say("exact_test_note")
         elif formatting.scale_of(record) == "test":  # any other record's note stands beside its estimate
-            note = record.note
+            note = formatting.note(record)
         return Cell(formatting.p_value(p), note, {"p": p}, statistic=record.statistic)
 
     def cell(self, entry: Entry) -> Cell:
