@@ -15,11 +15,13 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import fourfold
 
 HERE, BIN = Path(__file__).parent, Path(sys.executable).parent
+SHOWCASE = HERE.resolve().parent / "specs/antigen-showcase.toml"
 # Seconds, and the peak memory of the largest process in MB.
 Cost = tuple[float, float]
 Rows = Iterator[list[str]]
@@ -142,12 +144,20 @@ def large_bootstrap(root: Path, repeats: int) -> Rows:
 
 def panel_against_showcase(root: Path, repeats: int) -> Rows:
     process(root, [sys.executable, HERE / "panel.py", "panel"])()
-    showcase = process(
-        root, [BIN / "fourfold", "run", HERE.resolve().parent / "specs/antigen-showcase.toml", "--out", "showcase"]
-    )
+    showcase = process(root, [BIN / "fourfold", "run", SHOWCASE, "--out", "showcase"])
     (own, _), (other, _) = in_turn(repeats, ours(root / "panel"), showcase)
     work = "A panel of 25 targets, 5,000 specimens and 10 sites"
     yield [work, f"{own:.2f} s", f"the showcase: {other:.2f} s", f"{own / other:.2f}×", "at most 2×"]
+
+
+def workbench(root: Path, repeats: int) -> Rows:
+    if not (find_spec("playwright") and (os.environ.get("CHROMIUM") or shutil.which("chromium"))):
+        yield ["Playwright or Chromium is not installed", *"––––"]
+        return
+    cold = process(root, [BIN / "fourfold", "run", SHOWCASE, "--out", "cold", "--format", "html"])
+    (own, _), (other, _) = in_turn(repeats, self_timed(root, sys.executable, str(HERE / "workbench.py")), cold)
+    work = "In the workbench, from a change to the showcase to its report on the screen"
+    yield [work, f"{own:.2f} s", f"a run to HTML: {other:.2f} s", f"{own / other:.2f}×", "at most 0.25×"]
 
 
 def many_items(root: Path, repeats: int) -> Rows:
@@ -175,7 +185,7 @@ def million(root: Path, repeats: int) -> Rows:
         f"{own:.2f} s, {memory:,.0f} MB",
         f"1,000 subjects: {other:.2f} s",
         f"{own / other:.1f}×",
-        "at most 2.5×; under 1 GB",
+        "at most 1.6×, 485 MB",
     ]
 
 
@@ -245,6 +255,7 @@ ROWS: dict[str, Callable[[Path, int], Rows]] = {
     "specs": many_specs,
     "panel": panel_against_showcase,
     "items": many_items,
+    "workbench": workbench,
 }
 
 

@@ -108,7 +108,7 @@ def _reading(one: Profile, reference: Profile | None) -> Iterator[str]:
 
 def _example_cutoff(one: Profile) -> str:
     if one.role == "ordinal":
-        return toml(one.tokens["levels"][-1])
+        return toml(next(reversed(one.tokens.get("levels", [])), ""))
     return "35" if one.is_cycle_threshold else "1.0"
 
 

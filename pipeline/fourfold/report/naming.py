@@ -136,7 +136,9 @@ class Naming:
 
     def _in_text(self, label: str, given: str | None) -> str:
         say = self.wording("common")
-        takes_article = self._is_everyday(label) and label.lower().split()[-1] not in say("words_without_article").split()
+        takes_article = (
+            self._is_everyday(label) and label.lower().split()[-1] not in say("words_without_article").split()
+        )
         return given or (say("definite", name=label) if takes_article else label)
 
     def test_in_text(self, name: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fourfold.common.text import natural_order, tidy, token_key
 from fourfold.intake.table import Mask
-from fourfold.intake.values.column import Column
+from fourfold.intake.values.column import USUALLY_MISSING, Column
 from fourfold.intake.values.piece import Piece
 from fourfold.spec.base import Location
 from fourfold.spec.datasets import Dataset
@@ -61,7 +61,8 @@ class Card:
     @cached_property
     def _meaning_of(self) -> dict[str, str]:
         assert self.profile
-        missing = ["", *measures.missing_tokens(self._spec, self._survey, self.column)[1]]
+        stated = measures.stated_missing(self._spec, self._survey, self.column)
+        missing = ["", *([*USUALLY_MISSING, *["-"] * self.is_numeric] if stated is None else stated)]
         declared = {token_key(token): key for key, tokens in self.profile.tokens.items() for token in tokens}
         return dict.fromkeys(map(token_key, missing), measures.MISSING) | declared
 

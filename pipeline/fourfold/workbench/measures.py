@@ -65,7 +65,14 @@ def _as_type(profile: Profile, kind: str) -> Profile:
     elif len(profile.values) <= 4 * MOST_LEVELS:
         grades = {"levels": sorted(profile.values.values(), key=natural_order)}
         tokens = grades if kind == "ordinal" else sorted_results(profile)
-    return replace(profile, role=kind, tokens={"levels": [""]} | tokens if kind == "ordinal" else tokens)
+    return replace(profile, role=kind, tokens=tokens)
+
+
+def _as_likeliest_type(profile: Profile) -> Profile:
+    if profile.role in TESTS:
+        return profile
+    holds_numbers = profile.role == "number" or len(profile.values) > max(MOST_LEVELS, 2 * len(profile.words))
+    return _as_type(profile, "continuous" if holds_numbers else "binary")
 
 
 def _propose_reading(spec: SpecText, survey: Survey, path: Location, profile: Profile) -> None:
@@ -74,16 +81,14 @@ def _propose_reading(spec: SpecText, survey: Survey, path: Location, profile: Pr
     reference = None if is_reference(path) else as_declared(spec, survey, reference_of(spec, path))
     proposal = SpecText("\n".join(lines.test("x", profile, reference)))
     for key, value in proposal.table("tests", "x").items():
-        if key in _OF_A_READING and value not in ([], [""]) and not (key == "indeterminate_as" and is_reference(path)):
+        if key in _OF_A_READING and value != [] and not (key == "indeterminate_as" and is_reference(path)):
             spec.put((*path, key), value, proposal.marks.get(("tests", "x", key)))
 
 
 def _add_test(spec: SpecText, survey: Survey, profile: Profile) -> None:
     path = "tests", table_name(profile.name, spec.table("tests"))
     spec.add_table(path, {"column": profile.name, "label": profile.name})
-    holds_numbers = profile.role == "number" or len(profile.values) > max(MOST_LEVELS, 2 * len(profile.words))
-    kind = profile.role if profile.role in TESTS else "continuous" if holds_numbers else "binary"
-    _propose_reading(spec, survey, path, _as_type(profile, kind))
+    _propose_reading(spec, survey, path, _as_likeliest_type(profile))
 
 
 def _remove_tests(spec: SpecText, column: str) -> None:
@@ -108,8 +113,9 @@ def use_as_test(spec: SpecText, survey: Survey, column: str, *, wanted: bool) ->
 
 def use_as_reference(spec: SpecText, survey: Survey, column: str) -> None:
     """If it was a test, the two change places."""
-    profile = choose_reference([profile_of(survey, column)], column)
-    assert profile
+    profile = profile_of(survey, column)
+    if len(profile.values) <= MOST_LEVELS:
+        profile = choose_reference([profile], column) or profile
     before, was_test = column_of(spec, REFERENCE), reading(spec, "tests", column)
     _remove_tests(spec, column)
     remove_covariates(spec, column)
@@ -117,7 +123,7 @@ def use_as_reference(spec: SpecText, survey: Survey, column: str) -> None:
     spec.put((*REFERENCE, "column"), profile.name)
     if spec.get(*REFERENCE, "label") in (None, before):
         spec.put((*REFERENCE, "label"), profile.name)
-    _propose_reading(spec, survey, REFERENCE, profile)
+    _propose_reading(spec, survey, REFERENCE, _as_likeliest_type(profile))
     if was_test and survey.find(before) and fold(before) != fold(column):
         use_as_test(spec, survey, before, wanted=True)
 
@@ -138,13 +144,22 @@ def _lists_of_missing(survey: Survey, column: str) -> Iterator[Location]:
             yield from ((*one.path, MISSING), (*one.path[:2], MISSING))
 
 
-def missing_tokens(spec: SpecText, survey: Survey, column: str) -> tuple[Location | None, list[str]]:
-    """Where they are, or would be, listed; and which they are."""
-    places = list(_lists_of_missing(survey, column))
-    for place in places:
-        if spec.get(*place) is not None:
-            return place, spec.many(*place)
-    return next(reversed(places), None), list(USUALLY_MISSING)
+def stated_missing(spec: SpecText, survey: Survey, column: str) -> list[str] | None:
+    """The spec's tokens for no value in this column, which take the place of the usual ones."""
+    lists = (spec.many(*place) for place in _lists_of_missing(survey, column) if spec.get(*place) is not None)
+    return next(lists, None)
+
+
+def _add_missing(spec: SpecText, survey: Survey, column: str, value: str) -> None:
+    places, stated = list(_lists_of_missing(survey, column)), stated_missing(spec, survey, column)
+    tokens = list(USUALLY_MISSING) if stated is None else stated
+    if not places or token_key(value) in map(token_key, ["", *tokens]):
+        return
+    # A dash is usually missing too, except among results.
+    others = (one for one in survey.columns if one.role != "binary" and stated is None and value != "-")
+    if any(one.column.among(["-"], one.numbers).any() for one in others):
+        tokens.append("-")
+    spec.put(next((place for place in places if spec.get(*place) is not None), places[-1]), [*tokens, value])
 
 
 def sort_value(spec: SpecText, survey: Survey, path: Location, value: str, meaning: str) -> None:
@@ -155,9 +170,8 @@ def sort_value(spec: SpecText, survey: Survey, path: Location, value: str, meani
             spec.remove((*path, key))
         elif tokens != before:
             spec.put((*path, key), tokens)
-    place, missing = missing_tokens(spec, survey, column_of(spec, path))
-    if meaning == MISSING and place and token_key(value) not in map(token_key, ["", *missing]):
-        spec.put(place, [*missing, value])
+    if meaning == MISSING:
+        _add_missing(spec, survey, column_of(spec, path), value)
     handling = *path, "indeterminate_as"
     if not (spec.get(*path, "indeterminate") or spec.get(*path, "grey_zone")):
         spec.remove(handling)
