@@ -16,12 +16,11 @@ from playwright.sync_api import sync_playwright
 # Each of these changes the counts, so nothing of the last report can be reused.
 CHOICES = ["exclude", "positive", "negative", "wrong"] * 2
 TIMED_CHANGE = """(control, value) => new Promise((resolve) => {
-  const [before, start] = [document.querySelector("iframe.shown"), performance.now()];
+  const start = performance.now();
   new MutationObserver((_, observer) => {
-    if (before.isConnected) return;
     observer.disconnect();
     requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - start) / 1000)));
-  }).observe(before.parentElement, { childList: true });
+  }).observe(document.getElementById("report"), { attributeFilter: ["data-number"] });
   control.value = value;
   control.dispatchEvent(new Event("change", { bubbles: true }));
 })"""
@@ -37,7 +36,7 @@ def main() -> None:
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.goto(re.search(r"http\S+", server.stdout.readline())[0])
             page.get_by_role("button", name="Open the example").click()
-            page.wait_for_selector("iframe.shown")
+            page.wait_for_selector("#report[data-number]")
             for choice in CHOICES:
                 page.wait_for_timeout(700)  # as a person would pause to read
                 seconds.append(page.get_by_label("Indeterminate results").first.evaluate(TIMED_CHANGE, choice))

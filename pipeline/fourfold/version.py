@@ -1,3 +1,5 @@
+from functools import cache
+
 __version__ = "1.1.0"
 
 _LIBRARIES = (
@@ -22,6 +24,11 @@ _LIBRARIES = (
 
 def library_versions() -> dict[str, str]:
     """The versions of everything that can change a number or a page."""
+    return dict(_versions())
+
+
+@cache
+def _versions() -> dict[str, str]:
     import platform
     from importlib import metadata
 

@@ -1,4 +1,4 @@
-"""Jinja, in its sandbox: the packaged templates, a laboratory's own in front of them, and the filters that they use."""
+"""Jinja: the packaged templates, a laboratory's own in front of them in a sandbox, and the filters that they use."""
 
 import base64
 import math
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import (
     BytecodeCache,
     ChoiceLoader,
+    Environment,
     FileSystemBytecodeCache,
     FileSystemLoader,
     FunctionLoader,
@@ -44,10 +45,6 @@ _HOUSE = "<house> "
 
 class _Sandbox(ImmutableSandboxedEnvironment):
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        if type(obj).__module__ == "fourfold.report.model.grid" and attr in vars(
-            obj
-        ):  # plain data, read for every cell
-            return True
         # pydantic's own methods can read files.
         if isinstance(obj, BaseModel) and hasattr(BaseModel, attr):
             return False
@@ -67,7 +64,7 @@ class _CompiledTemplates(FileSystemBytecodeCache):
 
 def _compiled_templates() -> BytecodeCache | None:
     try:
-        return _CompiledTemplates(pattern="fourfold-%s.cache")
+        return _CompiledTemplates(pattern="fourfold-own-%s.cache")
     except (OSError, RuntimeError):
         return None
 
@@ -141,10 +138,11 @@ _FILTERS: dict[str, Callable[..., object]] = {
 }
 
 
-def _environment(house: Mapping[str, str]) -> _Sandbox:
+def _environment(house: Mapping[str, str]) -> Environment:
+    """Ours alone need no sandbox, which checks every attribute and takes a third of the time."""
     ours = FileSystemLoader(packaged_templates())
     theirs = FunctionLoader(lambda name: (house[name], _HOUSE + name, None) if name in house else None)
-    environment = _Sandbox(
+    environment = (_Sandbox if house else Environment)(
         loader=ChoiceLoader([theirs, ours, PrefixLoader({"fourfold": ours})]),
         bytecode_cache=None if house else _compiled_templates(),
         autoescape=True,
@@ -160,7 +158,7 @@ def _environment(house: Mapping[str, str]) -> _Sandbox:
 
 
 @cache
-def _plain_environment() -> _Sandbox:
+def _plain_environment() -> Environment:
     return _environment({})
 
 

@@ -5,6 +5,7 @@ from fourfold.kinds.registry import KINDS
 from fourfold.spec.analysis import agreement_name
 from fourfold.spec.base import Location
 from fourfold.spec.load import load
+from fourfold.spec.panel import Tables
 from fourfold.spec.syntax import as_toml
 from fourfold.workbench.spec_text import SpecText
 
@@ -12,10 +13,10 @@ _USUAL = [name for name, kind in KINDS.items() if kind.options.runs_by_default]
 _NAMES_AGAINST_THE_TRUTH = {agreement_name(name): name for name in ("sensitivity", "specificity", "accuracy")}
 
 
-def by_default(spec: SpecText) -> list[str] | None:
+def _by_default(tables: Tables) -> list[str] | None:
     """The kinds that would run if it listed none; None while the rest of the spec is not valid."""
     try:
-        bare = as_toml({key: value for key, value in spec.tables.items() if key not in ("analyses", "criteria")})
+        bare = as_toml({key: value for key, value in tables.items() if key not in ("analyses", "criteria")})
         return [one.kind for one in load(bare, "")[0].analyses]
     except InputError:
         return None
@@ -36,7 +37,7 @@ def _add(spec: SpecText, kind: str, by: list[object]) -> None:
 def group_by(spec: SpecText, name: str, *, wanted: bool) -> None:
     """To have subgroups, the analyses that ran by default must be listed."""
     if wanted and not spec.get("analyses"):
-        for kind in by_default(spec) or _USUAL[:1]:
+        for kind in _by_default(spec.tables) or _USUAL[:1]:
             _add(spec, kind, [])
     for path in _usual(spec) if wanted else spec.within("analyses"):
         before = spec.many(*path, "by")
@@ -47,11 +48,11 @@ def group_by(spec: SpecText, name: str, *, wanted: bool) -> None:
             spec.put((*path, "by"), names)
 
 
-def keep_in_step(spec: SpecText, before: list[str] | None) -> None:
+def keep_in_step(spec: SpecText, earlier: Tables) -> None:
     """Analyses that are listed only for their subgroups go on following the tests, as the default ones do."""
     paths = _usual(spec)
     are_plain = paths == spec.within("analyses") and all(spec.table(*one).keys() <= {"kind", "by"} for one in paths)
-    if not (paths and are_plain and (now := by_default(spec))) or now == before:
+    if not (paths and are_plain and (now := _by_default(spec.tables))) or now == (before := _by_default(earlier)):
         return
     listed, by = [spec.get(*path, "kind") for path in paths], spec.many(*paths[0], "by")
     for kind in now:

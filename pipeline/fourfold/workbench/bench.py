@@ -58,7 +58,8 @@ class State:
 class Bench:
     def __init__(self, file: SpecFile, fence: Fence, worker: Worker) -> None:
         self.file, self.fence, self.out = file, fence, Path("output") / file.path.stem
-        self.state, self.is_open = State(file.text, next(_numbers)), True
+        self.number, self.is_open = next(_numbers), True
+        self.state = State(file.text, self.number)
         self._worker, self._changed, self._earlier = worker, threading.Condition(), deque[str](maxlen=_MOST_UNDONE)
         self._named, self._stamp, self._renewal = list[str](), reach.Stamp(), 0
         self._unreadable: tuple[Problem, ...] = ()

@@ -124,7 +124,7 @@ def _proposed_afresh(spec: SpecText, inputs: Inputs, path: Location) -> str:
 
 
 def _by_the_data(change: Change, spec: SpecText, survey: Survey) -> None:
-    before = analyses.by_default(spec)
+    before = spec.tables
     match change.do:
         case "set":
             _set(spec, change.path, change.value, change.typed)

@@ -101,7 +101,7 @@ def news(request: Request) -> Response:
     step = (state.run and state.run.step) or state.preview.step
     return JSONResponse(
         {
-            "spec": bench.file.path.as_posix(),
+            "opening": bench.number,
             "is_open": bench.is_open,
             "tick": state.tick,
             "edition": state.edition,
@@ -116,7 +116,15 @@ def panels(request: Request) -> Response:
     bench = _bench(request)
     state = bench.state
     html = pages.panels(bench, state, _desk(request).surveyor)
-    return JSONResponse({"revision": state.revision, "edition": state.edition, "text": state.text, "html": html})
+    return JSONResponse(
+        {
+            "opening": bench.number,
+            "revision": state.revision,
+            "edition": state.edition,
+            "text": state.text,
+            "html": html,
+        }
+    )
 
 
 def _carry_out(desk: Desk, bench: Bench, change: changes.Change) -> int:

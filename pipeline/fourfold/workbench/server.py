@@ -17,10 +17,12 @@ from fourfold.workbench.routes import application
 
 def _listening(port: int) -> socket.socket:
     try:
-        return socket.create_server((HOST, port))
+        listener = socket.create_server((HOST, port))
     except OSError as error:
         found = f"port {port} cannot be used ({disk.reason(error)})"
         raise refusal("--port", found, "Give another, or leave the option out.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms between head and body
+    return listener
 
 
 def serve(opened: Path | None, port: int, announce: Callable[[str], None], *, in_browser: bool) -> None:

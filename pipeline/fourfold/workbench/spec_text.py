@@ -98,7 +98,7 @@ class SpecText:
     def _read(self, text: str) -> None:
         self.tables = tomllib.loads(text)
         self._lines = text.rstrip("\n").split("\n")
-        self._statements = statements_of(self._lines)
+        self._statements = statements_of(tuple(self._lines))
 
     @property
     def text(self) -> str:

@@ -4,10 +4,12 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from fourfold.spec.base import Location
 
 KEY = re.compile(r"""\s*((?:"(?:[^"\\]|\\.)*"|'[^']*'|[^="'])+?)\s*=""")
+_MAY_RUN_ON = re.compile(r"""\[|\{|"{3}|'{3}""")
 _MAY_END_A_VALUE = re.compile(r"""\]|\}|"{3}|'{3}""")
 
 
@@ -51,6 +53,8 @@ def _header(line: str, last_index: dict[Location, int]) -> Location:
 
 
 def _end_of_value(lines: Sequence[str], start: int) -> int:
+    if not _MAY_RUN_ON.search(lines[start]):
+        return start + 1
     for end in range(start + 1, len(lines)):
         # An entry of a list, of which there may be thousands, is not worth a try.
         if end == start + 1 or (_MAY_END_A_VALUE.search(lines[end - 1]) and not lines[end - 1].endswith("},")):
@@ -62,7 +66,8 @@ def _end_of_value(lines: Sequence[str], start: int) -> int:
     return len(lines)
 
 
-def statements_of(lines: Sequence[str]) -> list[Statement]:
+@lru_cache(maxsize=4)
+def statements_of(lines: tuple[str, ...]) -> list[Statement]:
     """The lines must be valid TOML."""
     table: Location = ()
     found, last_index, start = list[Statement](), dict[Location, int](), 0

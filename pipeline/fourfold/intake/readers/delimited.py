@@ -27,7 +27,7 @@ from fourfold.spec.datasets import Source
 
 # Tab comes first so that a file of one column keeps its decimal commas.
 SEPARATOR_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "vertical bar", " ": "space"}
-_HEAD_BYTES = 2**20
+_HEAD_BYTES, _USUAL_HEAD = 2**20, 50
 _CELLS_PER_BATCH = 500_000
 _STRAY_QUOTE = (
     'a quotation mark (") opens here and swallows the rows below it',
@@ -64,6 +64,11 @@ def _header(head: list[str], separator: str, wanted: Wanted, stated: Sequence[in
 
 
 def _detect(head: list[str], source: Source, wanted: Wanted) -> tuple[str, Header, int]:
+    if wanted.names and not source.header_row and len(head) > _USUAL_HEAD:
+        # Or each wrong separator would search the whole head.
+        early = _detect(head[:_USUAL_HEAD], source, wanted)
+        if early[1].complete and len(wanted.positions(early[1].cells)) > 1 and early[2] < _USUAL_HEAD:
+            return early
     best: tuple[str, Header, int] | None = None
     for separator in [source.delimiter] if source.delimiter else SEPARATOR_NAMES:
         if best and (separator not in "".join(head[:50] + head[-1:]) and best[1].complete):

@@ -8,12 +8,13 @@ function copyAttributes(old, fresh) {
 }
 
 function update(old, fresh, isBusy) {
+  if (!isBusy && old.isEqualNode(fresh)) return;
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.data !== fresh.data) old.data = fresh.data;
     return;
   }
   // Only controls that stand for the spec take their value from it; the others are the user's.
-  const { value, checked } = old.dataset.do && !isBusy(old) ? fresh : old;
+  const { value, checked } = old.dataset.do && !isBusy?.(old) ? fresh : old;
   copyAttributes(old, fresh);
   if (old.nodeName !== "TEXTAREA") morph(old, fresh, isBusy);
   if (old.matches("[type=checkbox], [type=radio]")) old.checked = checked;
@@ -21,7 +22,7 @@ function update(old, fresh, isBusy) {
   if (old.nodeName === "SELECT" && old.selectedIndex < 0) old.selectedIndex = 0;
 }
 
-// A control that `isBusy` keeps what the user has put in it.
+// `isBusy` is given where there are controls, and says which of them keep what the user has put in them.
 export function morph(old, fresh, isBusy) {
   const ids = new Set([...fresh.children].map((child) => child.id));
   for (const child of [...old.children]) if (child.id && !ids.has(child.id)) child.remove();

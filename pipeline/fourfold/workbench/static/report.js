@@ -1,39 +1,44 @@
-// The report's frame. It runs no script, and a new report is shown only once it stands where the last one did.
+// The report's frame. It runs no script. A new report is worked into the last, so that the reader's place is kept.
 
-const frames = document.getElementById("frames");
-let shown = null;
-let loading = null;
+import { morph } from "./morph.js";
+
+const frame = document.getElementById("report");
+let [loaded, wanted] = [null, 0];
 
 // Tables are renumbered, so a place is told by the heading above it.
-function placeIn(frame) {
-  const above = [...frame.contentDocument.querySelectorAll("h2[id], h3[id]")].filter((one) => one.getBoundingClientRect().top < 80);
-  const heading = above.at(-1);
-  return { id: heading?.id, top: heading?.getBoundingClientRect().top, scroll: frame.contentWindow.scrollY };
+function keepingPlace(work) {
+  const { contentDocument: report, contentWindow: view } = frame;
+  const heading = [...report.querySelectorAll("h2[id], h3[id]")].findLast((one) => one.getBoundingClientRect().top < 80);
+  const [id, top] = [heading?.id, heading?.getBoundingClientRect().top];
+  work();
+  const now = id && report.getElementById(id);
+  if (now) view.scrollBy(0, now.getBoundingClientRect().top - top);
 }
 
-function goTo(frame, { id, top, scroll }) {
-  const heading = id && frame.contentDocument.getElementById(id);
-  frame.contentWindow.scrollTo(0, heading ? heading.getBoundingClientRect().top - top : scroll);
-}
-
-// A link out of the report would replace it with an empty frame.
+// A link out of the report would leave the frame empty.
 function keepToReport(event) {
   if (event.target.closest("a:not([href^='#'])")) event.preventDefault();
 }
 
-export function showReport(number) {
-  loading?.remove();
-  const frame = (loading = document.createElement("iframe"));
-  frame.setAttribute("sandbox", "allow-same-origin");
-  Object.assign(frame, { title: "The report", className: "loading", src: `report?number=${number}` });
-  frame.addEventListener("load", async () => {
-    await frame.contentDocument?.fonts.ready;
-    if (frame !== loading || !frame.contentDocument) return;
-    if (shown?.contentDocument) goTo(frame, placeIn(shown));
-    frame.contentDocument.addEventListener("click", keepToReport);
-    (shown ?? document.getElementById("no-report")).remove();
-    frame.className = "shown";
-    [shown, loading] = [frame, null];
-  }, { once: true });
-  frames.append(frame);
+async function load() {
+  frame.src = "report";
+  await new Promise((resume) => frame.addEventListener("load", resume, { once: true }));
+  frame.contentDocument?.addEventListener("click", keepToReport);
+  document.getElementById("no-report").hidden = true;
+  frame.hidden = false;
+}
+
+async function renew(number) {
+  const [html] = await Promise.all([fetch("report").then((answer) => answer.text()), loaded]);
+  if (number !== wanted) return;
+  if (!frame.contentDocument) return (loaded = load());
+  // By the frame's own parser, so that no part of a report is ever in this page, where scripts do run.
+  const fresh = new frame.contentWindow.DOMParser().parseFromString(html, "text/html");
+  keepingPlace(() => morph(frame.contentDocument.documentElement, fresh.documentElement));
+}
+
+export async function showReport(number) {
+  wanted = number;
+  await (loaded ? renew(number) : (loaded = load()));
+  if (number === wanted) frame.dataset.number = number;
 }

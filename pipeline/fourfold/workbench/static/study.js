@@ -7,7 +7,12 @@ import { isBusy, isSaving, isTyped, send, sendLater, sendWaiting, shown, tell } 
 import { numberLines, showLine } from "./tabs.js";
 
 const [text, stale, progress] = ["text", "stale", "progress"].map((id) => document.getElementById(id));
-let [test, isChoosingByKeys, asked, edition] = [null, false, 0, 0];
+let [test, isChoosingByKeys, isRefreshing, isDue] = [null, false, false, false];
+// Of the panels: that which is shown, and the newest that there is news of.
+let [edition, newest] = [0, 0];
+
+// One spec is open at a time, and another page may have opened the next.
+const isAnother = (answer) => answer.opening !== Number(document.body.dataset.opening);
 
 // That of the test whose form was last used.
 function showFourfold() {
@@ -26,11 +31,7 @@ function keepingFocus(work) {
   heading?.focus({ preventScroll: true });
 }
 
-async function refresh() {
-  const number = ++asked;
-  const answer = await request("panels");
-  if (number !== asked || isSaving() || answer.revision < shown.saved) return;
-  if (answer.status !== 200) return tell(answer.message);
+function showPanels(answer) {
   [shown.revision, edition] = [answer.revision, answer.edition];
   const fresh = Object.assign(document.createElement("template"), { innerHTML: answer.html });
   keepingFocus(() => {
@@ -45,6 +46,20 @@ async function refresh() {
   showFourfold();
 }
 
+// One request at a time, and none while a change is on its way. `anyway` puts back a control whose change did nothing.
+async function refresh(anyway = false) {
+  isDue ||= anyway;
+  while (!isRefreshing && !isSaving() && (isDue || edition < newest)) {
+    [isRefreshing, isDue] = [true, false];
+    const answer = await request("panels");
+    isRefreshing = false;
+    if (answer.status !== 200) return tell(answer.message);
+    if (isAnother(answer)) return location.reload();
+    if (isSaving() || answer.revision < shown.saved) isDue = true;
+    else showPanels(answer);
+  }
+}
+
 function showStep(step) {
   const bar = progress.querySelector("progress");
   progress.hidden = !step;
@@ -57,10 +72,11 @@ async function follow() {
   for (let last = { tick: 0, report: 0 }; ; ) {
     const news = await request(`news/${last.tick}`);
     if (news.status !== 200) return tell(news.message);
-    if (news.spec !== document.body.dataset.spec) return location.reload();
-    if (!news.is_open) await new Promise((resume) => setTimeout(resume, 300));
+    if (isAnother(news)) return location.reload();
+    if (!news.is_open) await new Promise((resume) => setTimeout(resume, 300)); // another is being opened, or all is stopping
     if (news.report && news.report !== last.report) showReport(news.report);
-    if (news.edition !== last.edition && news.edition !== edition && !isSaving()) refresh();
+    newest = news.edition;
+    refresh();
     stale.hidden = !(news.is_stale && news.report);
     showStep(news.step);
     last = news;
@@ -102,5 +118,5 @@ document.addEventListener("submit", (event) => {
 for (const name of ["dragover", "drop"])
   document.addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 
-shown.afterSaving = refresh;
+shown.afterSaving = () => refresh(true);
 follow();
