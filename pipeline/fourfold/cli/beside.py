@@ -1,5 +1,6 @@
 """Setting the pages in a second process, while this one makes the workbook."""
 
+import pickle
 from collections.abc import Collection
 from concurrent.futures import Executor, Future
 from concurrent.futures.process import BrokenProcessPool
@@ -14,6 +15,11 @@ from fourfold.writers.formats import DRAWN
 from fourfold.writers.render import Rendered, Renderer, render
 
 
+def _render_packed(arguments: bytes) -> Rendered:
+    """The pool would pack them in a thread, which has to take turns with the making of the workbook."""
+    return render(*pickle.loads(arguments))
+
+
 class RendererBeside(Renderer):
     def __init__(self, executor: Executor, ready: Future[None]) -> None:
         self._executor, self._preparations = executor, [ready]
@@ -24,7 +30,7 @@ class RendererBeside(Renderer):
 
     def render(self, loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
         try:
-            drawn = self._executor.submit(render, loaded, results, DRAWN & set(formats))
+            drawn = self._executor.submit(_render_packed, pickle.dumps((loaded, results, DRAWN & set(formats))))
             rendered = render(loaded, results, set(formats) - DRAWN)
             for preparation in self._preparations:
                 preparation.result()

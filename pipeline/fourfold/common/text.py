@@ -8,7 +8,7 @@ from decimal import Decimal
 
 Token = str | int | float | bool
 
-_TYPOGRAPHY = str.maketrans({**dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\xad"), **dict.fromkeys("−–‐‑", "-")})
+_UNSEEN, _DASHES = re.compile("[\u200b\u200c\u200d\u2060\ufeff\xad]"), re.compile("[−–‐‑]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})(e[+-]?\d{1,2})?", re.ASCII)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _ZERO_DECIMALS = re.compile(r"(-?\d+)[.,]0{1,2}", re.ASCII)
@@ -29,7 +29,9 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """The form in which headers match: without regard to case, spacing or how an accent is encoded."""
-    return " ".join(unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).casefold().split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _DASHES.sub("-", _UNSEEN.sub("", text)))
+    return " ".join(text.casefold().split())
 
 
 def token_key(token: Token) -> str:

@@ -151,7 +151,7 @@ class Naming:
     def reworded(self, message: str) -> str:
         """A caution or a finding from the results, in the words that this report uses."""
         for one in self.results.provenance.inputs:
-            message = message.replace(one.name, self.file_name(one.name))
+            message = message.replace(one.name, self.file_name(one.name)) if one.name in message else message
         message = re.sub(r"\breference(?=[- ](positive|negative|result))", self.reference_word, message)
         return re.sub(r"\bsubject(?=s?\b)", self.words["subject"], message)
 

@@ -29,6 +29,7 @@ _FONTS = (
     ("Fourfold Sans", "bold", "normal", "DejaVuSans-Bold.ttf"),
     ("Fourfold Mono", "normal", "normal", "DejaVuSansMono.ttf"),
 )
+_NEEDS_EVERY_DEFAULT = re.compile(r"\sdir\s*=|footnote|note[-(]|list-item", re.IGNORECASE)
 _FOR_EACH_LETTER = {"dx", "dy", "rotate", "letter-spacing", "textLength"}
 
 
@@ -89,6 +90,13 @@ def _fonts(page: str) -> Iterator[dict[str, Any]]:
     finally:
         # It keeps temporary copies of the fonts until it is collected, which a worker process never waits for.
         configuration.__del__()
+
+
+@cache
+def _lean_defaults() -> Any:
+    """WeasyPrint's own styles, less those for footnotes and directions, which it would try on every cell."""
+    rules = re.sub(r"(?m)^(::(foot)?note|\[dir|:is\(.*\[dir).*}$", "", _weasyprint().html.UA)
+    return _weasyprint().CSS(string=re.sub("(?m)^::marker", "li::marker", rules))
 
 
 class _Collector(logging.Handler):
@@ -172,6 +180,8 @@ def to_pdf(page: str, identifier: str, *, whole_fonts: bool = False) -> tuple[by
     """The PDF, and a warning for anything that could not be drawn."""
     with _reproducibly() as messages, _fonts(page) as fonts, _setting_labels_whole():
         document = _weasyprint().HTML(string=_with_good_line_breaks(page), url_fetcher=_fetcher())
+        if not _NEEDS_EVERY_DEFAULT.search(page):
+            document._ua_stylesheets = lambda _: [_lean_defaults()]
         options = {"pdf_variant": "pdf/a-2u", "pdf_identifier": identifier[:32].encode(), "full_fonts": whole_fonts}
         content = document.write_pdf(**options, **fonts)
     return content, _reworded(messages) + _forbidden_colours(page)

@@ -49,7 +49,11 @@ def _is_valid(content: bytes, encoding: str) -> bool:
 def _code_page(sample: bytes, words: Collection[str]) -> tuple[str, bool]:
     """The code page in which most of the spec's accented words appear, and whether it is only a guess."""
     telling = [fold(word) for word in words if not word.isascii()]
-    texts = {name: fold(sample.decode(name)) for name in _ONE_BYTE + _MANY_BYTES if _is_valid(sample, name)}
+    texts = {
+        name: fold(sample.decode(name)) if telling else ""
+        for name in _ONE_BYTE + _MANY_BYTES
+        if _is_valid(sample, name)
+    }
     hits = {name: sum(word in text for word in telling) for name, text in texts.items()}
     if max(hits.values()):
         return max(hits, key=hits.__getitem__), False

@@ -60,10 +60,14 @@ def _finding(view: View[Cutpoints], test: str) -> str:
 
 
 def build(view: View[Cutpoints]) -> Section:
-    chosen, corrected, further = (view.table(block) for block in ("chosen_table", "corrected_table", "further_table"))
-    for test, group in view.scopes(chosen, corrected, further):
-        for rule in view.options.choose_by:
-            label, key = view.words[rule], (test, group, {"chosen_by": rule})
+    rules = view.options.choose_by
+    # A single rule is named in the first caption, so that each test or subgroup takes one line.
+    only = view.words[rules[0]] if len(rules) == 1 and len(list(view.scopes())) > 1 else None
+    tables = [view.table(block, only=only) for block in ("chosen_table", "corrected_table", "further_table")]
+    chosen, corrected, further = tables
+    for test, group in view.scopes(*[] if only else tables):
+        for rule in rules:
+            label, key = view.scope_label(test, group) if only else view.words[rule], (test, group, {"chosen_by": rule})
             expected = [view.find(f"{name}_corrected", *key) or view.get(f"model_{name}", *key) for name in PAIR]
             chosen.add(label, *(view.get(name, *key) for name in ("cutoff", *PAIR)))
             corrected.add(label, *expected, view.find("cutoff_midpoint", *key), view.find("tied_cutoffs", *key))
