@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from fourfold.common.text import quote
 from fourfold.errors import InputError, Problem, refusal
-from fourfold.report import stard
-from fourfold.report.view import Study
 from fourfold.results import export
 from fourfold.results.study_results import StudyResults
 from fourfold.runs import manifest
@@ -23,10 +21,12 @@ from fourfold.sources.loading import Loaded, load_study
 from fourfold.spec.report import Engine
 from fourfold.spec.syntax import as_toml
 from fourfold.writers import formats as known_formats
-from fourfold.writers.render import Renderer, render
+from fourfold.writers.renderer import Renderer
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fourfold.report.view import Study
 
 Location = str | os.PathLike[str]
 
@@ -58,7 +58,7 @@ class Results:
 
     def to_html(self) -> str:
         """The report, as one self-contained page."""
-        return render(self._loaded, self._results, ["html"]).files["report.html"].decode()
+        return Renderer().render(self._loaded, self._results, ["html"]).files["report.html"].decode()
 
     def _repr_html_(self) -> str:
         from markupsafe import escape
@@ -112,7 +112,9 @@ class Done:
     origin: manifest.Origin | None = None
 
     @cached_property
-    def study(self) -> Study:
+    def study(self) -> "Study":
+        from fourfold.report.view import Study
+
         return Study(self.loaded.spec, self.results)
 
 
@@ -146,12 +148,19 @@ def _analyse(job: Job, loaded: Loaded, inputs: Inputs, progress: Progress) -> Do
         statistics = loaded.spec.statistics.model_copy(update={"bootstrap": 0})
         loaded = replace(loaded, spec=loaded.spec.model_copy(update={"statistics": statistics}))
     done = Done(loaded, compute(loaded, inputs, frames, progress))
-    if loaded.spec.report.require_complete and (gaps := stard.gaps(done.study, loaded.texts)):
-        where = loaded.locator.place(("report", "require_complete"))
+    if loaded.spec.report.require_complete:
+        _require_complete(done)
+    return done
+
+
+def _require_complete(done: Done) -> None:
+    from fourfold.report import stard
+
+    if gaps := stard.gaps(done.study, done.loaded.texts):
+        where = done.loaded.locator.place(("report", "require_complete"))
         raise InputError(
             *(Problem(where, f"STARD item {gap.number} is not reported: {gap.topic}", gap.remedy) for gap in gaps)
         )
-    return done
 
 
 def _require_within_fence(job: Job, out: Path) -> None:

@@ -10,14 +10,19 @@ from fourfold.errors import KILLED, MachineError
 from fourfold.results.study_results import StudyResults
 from fourfold.sources.loading import Loaded
 from fourfold.spec.report import Engine
-from fourfold.writers import pdf
 from fourfold.writers.formats import DRAWN
-from fourfold.writers.render import Rendered, Renderer, render
+from fourfold.writers.renderer import Rendered, Renderer
+
+
+def _warm_up(engine: Engine) -> None:
+    from fourfold.writers import pdf
+
+    pdf.warm_up(engine)
 
 
 def _render_packed(arguments: bytes) -> Rendered:
     """The pool would pack them in a thread, which has to take turns with the making of the workbook."""
-    return render(*pickle.loads(arguments))
+    return Renderer().render(*pickle.loads(arguments))
 
 
 class RendererBeside(Renderer):
@@ -26,12 +31,12 @@ class RendererBeside(Renderer):
 
     def expect(self, engine: Engine) -> None:
         with suppress(BrokenProcessPool):  # `render` reports it
-            self._preparations.append(self._executor.submit(pdf.warm_up, engine))
+            self._preparations.append(self._executor.submit(_warm_up, engine))
 
     def render(self, loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
         try:
             drawn = self._executor.submit(_render_packed, pickle.dumps((loaded, results, DRAWN & set(formats))))
-            rendered = render(loaded, results, set(formats) - DRAWN)
+            rendered = super().render(loaded, results, set(formats) - DRAWN)
             for preparation in self._preparations:
                 preparation.result()
             return Rendered(rendered.files | drawn.result().files, rendered.warnings + drawn.result().warnings)

@@ -15,7 +15,7 @@ from fourfold.stats import threads
 if TYPE_CHECKING:
     from fourfold.api import Progress
     from fourfold.spec.report import Engine
-    from fourfold.writers.render import Renderer
+    from fourfold.writers.renderer import Renderer
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from fourfold.common.processes import serve_parent
 from fourfold.writers.formats import DRAWN
 
 if TYPE_CHECKING:
-    from fourfold.writers.render import Renderer
+    from fourfold.writers.renderer import Renderer
 
 
 @contextmanager

@@ -55,9 +55,12 @@ def _parts_reading(parts: Parts, name: str) -> Parts:
     return {pairing: part for pairing, part in parts.items() if part.analyses_reading(name)}
 
 
+def needs_of(parts: Parts, name: str) -> Needs:
+    return Needs.together([Needs.of(part, name) for part in _parts_reading(parts, name).values()])
+
+
 def read(parts: Parts, name: str, inputs: Inputs, frame: pd.DataFrame | None, *, keep: bool = False) -> list[Stack]:
-    needs = Needs.together([Needs.of(part, name) for part in _parts_reading(parts, name).values()])
-    return read_dataset(needs, inputs, frame, keep=keep)
+    return read_dataset(needs_of(parts, name), inputs, frame, keep=keep)
 
 
 def targets_in(spec: Spec, inputs: Inputs, frames: Mapping[str, pd.DataFrame]) -> list[str]:

@@ -16,7 +16,8 @@ from fourfold.sources.inputs import Inputs
 from fourfold.spec.base import Location, unquoted
 from fourfold.workbench import analyses, measures
 from fourfold.workbench.spec_text import SpecText
-from fourfold.workbench.survey import Survey, source_at
+from fourfold.workbench.survey import Survey
+from fourfold.workbench.surveyor import source_at
 
 Typed = Literal["text", "number", "numbers", "percent", "date", "flag"]
 _OfTheSetUp = Literal["set", "reference", "test", "type", "sort", "lower", "describe", "group", "criterion"]

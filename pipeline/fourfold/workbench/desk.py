@@ -15,7 +15,7 @@ from fourfold.spec.datasets import Source
 from fourfold.workbench import folder, reach
 from fourfold.workbench.bench import Bench
 from fourfold.workbench.spec_file import SpecFile, is_spec
-from fourfold.workbench.survey import Surveyor
+from fourfold.workbench.surveyor import Surveyor
 from fourfold.workbench.worker import Worker
 
 

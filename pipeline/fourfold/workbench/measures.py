@@ -113,6 +113,8 @@ def use_as_test(spec: SpecText, survey: Survey, column: str, *, wanted: bool) ->
 
 def use_as_reference(spec: SpecText, survey: Survey, column: str) -> None:
     """If it was a test, the two change places."""
+    if fold(column) == fold(column_of(spec, REFERENCE)):
+        return
     profile = profile_of(survey, column)
     if len(profile.values) <= MOST_LEVELS:
         profile = choose_reference([profile], column) or profile
@@ -124,11 +126,13 @@ def use_as_reference(spec: SpecText, survey: Survey, column: str) -> None:
     if spec.get(*REFERENCE, "label") in (None, before):
         spec.put((*REFERENCE, "label"), profile.name)
     _propose_reading(spec, survey, REFERENCE, _as_likeliest_type(profile))
-    if was_test and survey.find(before) and fold(before) != fold(column):
+    if was_test and survey.find(before):
         use_as_test(spec, survey, before, wanted=True)
 
 
 def set_type(spec: SpecText, survey: Survey, path: Location, kind: str) -> None:
+    if kind == (spec.get(*path, "type") or "binary"):
+        return
     profile = profile_of(survey, column_of(spec, path))
     _propose_reading(spec, survey, path, _as_type(profile, "continuous" if kind == "probability" else kind))
     if kind == "probability":

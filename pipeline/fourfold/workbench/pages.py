@@ -18,7 +18,7 @@ from fourfold.workbench import changes, pointing
 from fourfold.workbench.bench import Bench, State
 from fourfold.workbench.forms import Forms
 from fourfold.workbench.spec_text import SpecText
-from fourfold.workbench.survey import Surveyor
+from fourfold.workbench.surveyor import Surveyor
 
 FOLDER = Path(__file__).parent
 

@@ -1,32 +1,20 @@
-"""The spec's data files, read by fourfold's own readers with all of their columns, for the forms to show."""
+"""The columns of the spec's data files, for the forms to show."""
 
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-from pydantic import ValidationError
 
 from fourfold.common.text import fold
 from fourfold.drafting.arrangement import spread
 from fourfold.drafting.panels import pooled
 from fourfold.drafting.profiles import Profile, profiles_of
-from fourfold.drafting.tables import tables_by_likelihood
-from fourfold.errors import InputError
-from fourfold.intake.readers import typed
-from fourfold.intake.readers.formats import decompressed, is_workbook
-from fourfold.intake.readers.header import Wanted
-from fourfold.intake.readers.workbooks import Workbook
 from fourfold.intake.table import TextTable
-from fourfold.sources.inputs import Inputs
 from fourfold.spec.base import Location
 from fourfold.spec.datasets import Source
 from fourfold.spec.panel import PLACEHOLDER
-from fourfold.workbench import reach
-from fourfold.workbench.spec_text import SpecText
 
 _MOST_COLUMNS = 500
 
@@ -71,23 +59,6 @@ class Stack:
         return found
 
 
-@dataclass
-class _Read:
-    """For each file, the tables that may be meant, the likeliest first."""
-
-    candidates: list[list[TextTable]] = field(default_factory=list)
-    sheets: list[str] = field(default_factory=list)
-    stacks: dict[tuple[int, ...], Stack] = field(default_factory=dict)
-
-    def stack(self, source: Source, named: set[str]) -> Stack | None:
-        """Like a run, it takes the table that has the spec's columns."""
-        tables: list[TextTable] = []
-        for own in self.candidates:
-            best = max(own, key=lambda table: len(named & set(map(fold, table.columns))))
-            tables += own if source.stacks_sheets else [best]
-        return self.stacks.setdefault(tuple(map(id, tables)), Stack(tables, source)) if tables else None
-
-
 @dataclass(frozen=True)
 class Reading:
     """One dataset or join. It has no `stack` if it cannot be read, for a reason that the preview gives."""
@@ -125,53 +96,3 @@ class Survey:
             if PLACEHOLDER in column and names and all(name in stack.whole.columns for name in names):
                 return pooled(stack.whole, column, self.targets), stack
         return None
-
-
-def _columns_named(spec: SpecText) -> set[str]:
-    tables = [("reference",), *(path for section in ("references", "tests", "panel") for path in spec.within(section))]
-    named = [spec.get(*path, "column") or path[-1] for path in tables]
-    return {fold(str(name)) for name in (*named, *(spec.get(*path, "id") for path in spec.within("datasets")))}
-
-
-def _read(source: Source, inputs: Inputs) -> _Read:
-    found = _Read()
-    for pattern in source.path:
-        with suppress(InputError):  # the preview reports it
-            for name, path in inputs.matches(pattern):
-                content = decompressed(inputs.read(name, path, "data", pattern), name)
-                if is_workbook(content) and not found.sheets:
-                    found.sheets = list(Workbook(content, name).names)
-                found.candidates.append(tables_by_likelihood(content, name, source))
-    return found
-
-
-def source_at(spec: SpecText, path: Location) -> Source | None:
-    try:
-        return Source.model_validate({key: one for key, one in spec.table(*path).items() if key in Source.model_fields})
-    except ValidationError:  # the preview reports it
-        return None
-
-
-class Surveyor:
-    """It reads a file again only when that, or the way to read it, has changed."""
-
-    def __init__(self) -> None:
-        self._kept: dict[object, _Read] = {}
-        self._one_at_a_time = threading.Lock()
-
-    def survey(self, spec: SpecText, inputs: Inputs) -> Survey:
-        readings, named = [], _columns_named(spec)
-        with self._one_at_a_time:
-            earlier, self._kept = self._kept, {}
-            for path in reach.sources(spec):
-                if (source := source_at(spec, path)) is None:
-                    readings.append(Reading(path, None, []))
-                    continue
-                rows = [row for row in spec.many(*path, "rows") if isinstance(row, dict)]
-                key = source.model_dump_json(), reach.stamp(inputs, source.path), repr(rows)
-                read = self._kept[key] = earlier.get(key) or self._kept.get(key) or _read(source, inputs)
-                if rows and not read.candidates:
-                    with suppress(InputError):
-                        read.candidates.append([typed.read_inline(rows, "Rows in the spec", source, Wanted())])
-                readings.append(Reading(path, read.stack(source, named), read.sheets))
-        return Survey(readings, [str(target) for target in spec.many("panel", "targets")])

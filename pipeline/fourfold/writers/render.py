@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 
 from fourfold.kinds.registry import KINDS
 from fourfold.report import typeface
@@ -12,19 +11,9 @@ from fourfold.report.templating import Templates
 from fourfold.report.view import Study
 from fourfold.results.study_results import StudyResults
 from fourfold.sources.loading import Loaded
-from fourfold.spec.report import Engine
 from fourfold.writers import html, pdf
 from fourfold.writers.formats import DRAWN
-
-
-@dataclass
-class Rendered:
-    files: dict[str, bytes] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-
-    def add(self, name: str, content: bytes, warnings: list[str]) -> None:
-        self.files[name] = content
-        self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
+from fourfold.writers.renderer import Rendered
 
 
 def prepare() -> None:
@@ -82,13 +71,3 @@ def render(loaded: Loaded, results: StudyResults, formats: Collection[str]) -> R
 
         rendered.files["tables.xlsx"] = to_xlsx(document)
     return rendered
-
-
-class Renderer:
-    """Renders in this process. The command's does part of the work in another."""
-
-    def expect(self, engine: Engine) -> None:
-        """Told as soon as the spec is read, so that the PDF's engine may load while the study is computed."""
-
-    def render(self, loaded: Loaded, results: StudyResults, formats: Collection[str]) -> Rendered:
-        return render(loaded, results, formats)

@@ -40,7 +40,7 @@ CASE_CONTROL = (
 
 
 def _as_list(column: Iterable[Any]) -> list[Any]:
-    values = np.asarray(column, dtype=object).tolist()
+    values = (one.item() if isinstance(one, np.generic) else one for one in np.asarray(column, dtype=object).tolist())
     return [None if isinstance(value, float) and math.isnan(value) else value for value in values]
 
 
