@@ -10,7 +10,7 @@ examples: .venv/installed
 	$(BIN)/fourfold run specs/*.toml
 
 test: .venv/dev
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not thorough"
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -28,6 +28,11 @@ TWO_COHORTS = TITLE + "[datasets.train]\npath = 'train.csv'\n[datasets.check]\np
 FDA_TABLE = "x,truth,n\n1,1,44\n1,0,1\n0,1,7\n0,0,168\n"
 
 
+def quick_among(cases, quick, name=str):
+    """As parameters, of which `make test` takes only the `quick` ones."""
+    return [pytest.param(one, id=name(one), marks=() if name(one) in quick else pytest.mark.thorough) for one in cases]
+
+
 def score(name="x", direction="higher", more=""):
     return f'[tests.{name}]\ntype = "continuous"\ndirection = "{direction}"\n{more}\n'
 

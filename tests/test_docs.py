@@ -33,6 +33,8 @@ def read(name):
 )
 def test_what_a_page_shows_works(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
+    if "(results.csv)" in page.read_text("utf-8"):
+        shutil.copy(ROOT / "docs/results.csv", tmp_path)
     monkeypatch.chdir(tmp_path)
     blocks, names = BLOCK.findall(page.read_text("utf-8")), {}
     for language, title, text in blocks:
@@ -122,6 +124,7 @@ def test_every_kind_statistic_option_caution_and_limit_is_documented():
         f"{size // 2**20:,} MB" for size in (limits.FILE_BYTES, limits.UNPACKED_WORKBOOK_BYTES, limits.SPEC_BYTES)
     ]
     assert [size for size in stated if f"| {size} |" not in read("data-files.md")] == []
+    assert f"up to {limits.UPLOAD_BYTES // 2**20} MB" in read("workbench.md")
     assert f"reruns {len(case_folders())} studies" in PAGES[0].read_text("utf-8")
 
 

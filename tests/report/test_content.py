@@ -15,7 +15,21 @@ from fourfold.report.parts import citations, participants
 from fourfold.spec.narrative import Narrative
 from pdf_reading import letters, page_texts
 from rendering import W, tidy, word_part, word_text, written
-from support import BINARY, FDA_TABLE, ROOT, analysis, cohort, contents, criterion, record, results, score, spec, write
+from support import (
+    BINARY,
+    FDA_TABLE,
+    ROOT,
+    analysis,
+    cohort,
+    contents,
+    criterion,
+    quick_among,
+    record,
+    results,
+    score,
+    spec,
+    write,
+)
 
 
 def page(folder, text, data=FDA_TABLE, **files):
@@ -35,7 +49,7 @@ NASTY = [
 ]
 
 
-@pytest.mark.parametrize("text", NASTY, ids=range(len(NASTY)))
+@pytest.mark.parametrize("text", quick_among(NASTY, ["1", "4"], lambda text: str(NASTY.index(text))))
 def test_the_users_text_stays_text_everywhere(tmp_path, text):
     quoted, frame = json.dumps(text, ensure_ascii=False), cohort(40)
     file = re.sub(r'[/"*\\]', "", text)[:100] + ".csv"

@@ -102,7 +102,7 @@ def test_a_measurement_gets_a_direction_a_cutoff_and_a_histogram(page):
     assert values(card) == [("ND", 1, "below_range")]
     drawn = card.histogram
     bars = {name: [at for at, height in enumerate(heights) if height] for name, (_, heights) in drawn.groups.items()}
-    assert (drawn.cutoff, bars) == (0.5, {"positive": [21, 29], "negative": [0, 3, 26]})  # 30 bars from 1.5 to 9.5
+    assert (drawn.cutoff, bars) == (pytest.approx(200), {"positive": [21, 29], "negative": [0, 3, 26]})  # of 30 bars
     assert [one["kind"] for one in page.do("set", ("tests", "level", "cutoff"))["analyses"]] == ["roc"]
 
 
@@ -171,6 +171,10 @@ def test_each_proposal_is_shown_until_it_is_confirmed(page):
         page.do("confirm", tomllib.loads(f"path = {button.get('data-path')}")["path"])
     assert "unconfirmed" not in {one["code"] for one in page.results["warnings"]}
     assert page.panels().xpath("//*[@class='proposed']") == []
+
+
+def test_counts_are_of_subjects_where_a_row_stands_for_several(small_study):
+    assert values(Page(small_study).forms.tests[0]) == [("0", 7 + 168, "negative"), ("1", 44 + 1, "positive")]
 
 
 def test_a_problem_shows_its_rows(tmp_path):

@@ -15,7 +15,7 @@ import fourfold
 from fourfold.api import Job, execute
 from pdf_reading import bookmarks, letters, page_texts, places_of
 from rendering import ENGINES, body, rendered, tables, text_of, word_text, written
-from support import BINARY, FDA_TABLE, ROOT, cohort, contents, criterion, score, spec, write
+from support import BINARY, FDA_TABLE, ROOT, cohort, contents, criterion, quick_among, score, spec, write
 
 EXAMPLES = sorted((ROOT / "specs").glob("*.toml"))
 
@@ -70,7 +70,9 @@ def numbers_in(text):
     return set(re.findall(r"−?\d[\d,]*\.\d+|\d[\d,]*/[\d,]*\d", text))
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "example", quick_among(EXAMPLES, ["antigen-showcase", "kit-verification"], lambda path: path.stem)
+)
 def test_an_example_is_well_set_and_has_the_same_figures_in_every_format(example, tmp_path):
     done = execute(Job(example))
     assert done.results.verdict in (None, "met")
@@ -239,7 +241,7 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", quick_among(AWKWARD, ["one subject", "no cases"]))
 def test_an_awkward_study_holds_its_shape(tmp_path, name, engine):
     out = written(tmp_path / "run", execute(Job(write(tmp_path, *AWKWARD[name]))), "html,pdf", engine)
     assert_well_set(out / "report.pdf")

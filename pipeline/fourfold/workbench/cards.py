@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fourfold.common.text import natural_order, tidy, token_key
+from fourfold.common.text import fold, natural_order, tidy, token_key
 from fourfold.intake.table import Mask
 from fourfold.intake.values.column import USUALLY_MISSING, Column
 from fourfold.intake.values.piece import Piece
 from fourfold.spec.base import Location
 from fourfold.spec.datasets import Dataset
 from fourfold.spec.measures import KEYS_OF_TYPE, TOKEN_KEYS
+from fourfold.stats.estimate import Floats
 from fourfold.workbench import measures
 from fourfold.workbench.histogram import Histogram, histogram
 from fourfold.workbench.spec_text import SpecText
@@ -41,7 +42,9 @@ class Card:
 
     @property
     def title(self) -> str:
-        return str(self._spec.get(*self.path, "label") or self.column or self.path[-1])
+        if label := self._spec.get(*self.path, "label"):
+            return str(label)
+        return self.column or ("Reference" if self.path == measures.REFERENCE else str(self.path[-1]))
 
     @property
     def meanings(self) -> list[str]:
@@ -57,6 +60,29 @@ class Card:
         coded = Column([Piece.of(piece.table, piece.name, piece.subject, piece.rows)], len(piece.rows), Dataset())
         tokens = [token for own in self.profile.tokens.values() for token in own]
         return coded.spelt_as(tokens, prefer_labels=True)
+
+    @cached_property
+    def _frequencies(self) -> Floats | None:
+        """How many subjects each row stands for, if the dataset has a column that says."""
+        stack = self._survey.stack_of(self.column)
+        for one in self._survey.readings:
+            count = self._spec.get(*one.path, "count")
+            if stack and one.stack is stack and isinstance(count, str) and (found := stack.profiles.get(fold(count))):
+                return np.nan_to_num(found.numbers.value[found.column.code], posinf=0, neginf=0)
+        return None
+
+    @property
+    def noun(self) -> str:
+        return "row" if self._frequencies is None else "subject"
+
+    @property
+    def _weights(self) -> Floats:
+        assert self.profile
+        return (
+            np.ones(len(self.profile.rows))
+            if self._frequencies is None
+            else self._frequencies.take(self.profile.rows, mode="wrap")
+        )
 
     @cached_property
     def _meaning_of(self) -> dict[str, str]:
@@ -80,7 +106,7 @@ class Card:
         if not self.profile:
             return []
         counts, spellings, rows = (
-            np.bincount(self._column.code, minlength=len(self._is_measured)),
+            np.bincount(self._column.code, self._weights, minlength=len(self._is_measured)),
             dict[str, str](),
             Counter[str](),
         )
@@ -116,4 +142,6 @@ class Card:
         if reference and is_beside and reference.tokens["positive"]:
             groups = {side: reference.rows_with(side)[self.profile.rows] for side in ("positive", "negative")}
             groups["other"] = ~(groups["positive"] | groups["negative"])
-        return histogram(values, groups, self._spec.get(*self.path, "cutoff"))
+        return histogram(
+            values, {name: rows * self._weights for name, rows in groups.items()}, self._spec.get(*self.path, "cutoff")
+        )

@@ -1,0 +1,30 @@
+"""Open the example in the workbench that is installed beside this Python, and make one change."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
+
+command = [Path(sys.executable).parent / "fourfold", "open", "--no-browser"]
+with tempfile.TemporaryDirectory() as folder, subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as server:
+    try:
+        address, origin = re.search(r"((http://[^/]+)\S+)", server.stdout.readline().decode()).groups()
+
+        def ask(path, body=None):
+            return build_opener(ProxyHandler({})).open(Request(address + path, body, {"Origin": origin})).read()
+
+        ask("example", b"")
+        assert all(map(ask, ["", "start", "static/study.js", "font/bold"]))
+        revision = json.loads(ask("panels"))["revision"]
+        change = {"revision": revision, "do": "set", "path": ["study", "title"], "value": "A new title"}
+        ask("change", json.dumps(change).encode())
+        deadline = time.monotonic() + 300
+        while b"A new title" not in ask("report"):
+            assert time.monotonic() < deadline, ask("panels")
+            time.sleep(0.5)
+    finally:
+        server.terminate()
