@@ -76,6 +76,11 @@ def test_no_kind_lets_an_internal_name_reach_the_reader(tmp_path, sampling):
     assert assert_each_fraction_follows_from_a_table(page) > 20
 
 
+def test_the_summary_of_several_tests_says_how_many_it_leaves_out(tmp_path):
+    path = write(tmp_path, spec(BINARY + BINARY.replace("x", "y")), "x,y,truth\n1,1,1\n0,0,0\n1,,1\n0,1,\n")
+    assert "leave out between 1 and 2 of the eligible subjects" in text_of(body(fourfold.run(path).to_html()))
+
+
 # Of 12 cases, one result is invalid and two are indeterminate; of 9 controls, one is. Three have no reference.
 UNTIDY = "x,truth,n\n1,1,7\n0,1,2\nE,1,2\nI,1,1\n0,0,7\n1,0,1\nE,0,1\n1,,3\n"
 UNTIDY_TEST = BINARY + "indeterminate = 'E'\ninvalid = 'I'\nindeterminate_as = '{}'\n"

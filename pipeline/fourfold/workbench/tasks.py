@@ -33,14 +33,14 @@ class Step:
 
 @dataclass(frozen=True)
 class Fourfold:
-    """A 2×2 table, as the report prints it."""
+    """A 2×2 table, as the report prints it. Each cell and note comes with its footnote's letter."""
 
     test: str
     caption: str
     spanners: list[tuple[str | None, int]]
     headers: list[str]
-    rows: list[list[str]]
-    notes: list[str]
+    rows: list[list[tuple[str, str]]]
+    notes: list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,11 @@ def _tables(done: api.Done) -> list[Fourfold]:
     for row in [row for row in headlines.gather(done.study) if row.counted][:_MOST_TABLES]:
         assert row.counted
         table = fourfolds.table(row.counted, row.test, [row.records[name] for name in headlines.statistics_of([row])])
-        cells = [[cell.text for cell in line.cells] for line in table.rows]
-        found.append(Fourfold(row.test, table.caption, table.spanners, table.headers, cells, table.remarks))
+        cells = [
+            [(cell.text, table.mark(cell.note) if cell.note else "") for cell in line.cells] for line in table.rows
+        ]
+        notes = [*((remark, "") for remark in table.remarks), *table.marks.items()]
+        found.append(Fourfold(row.test, table.caption, table.spanners, table.headers, cells, notes))
     return found
 
 

@@ -75,7 +75,7 @@ class Worker:
         if not self._process.is_alive():
             self._kill()
             self._start()
-        with suppress(EOFError, ConnectionError):
+        with suppress(EOFError, OSError):  # it has died
             self._connection.send((order.number, order.job))
             return self._follow(order)
         self._kill()

@@ -120,15 +120,15 @@ def _crossing(line: _Drawn, y: float) -> float:
 
 
 def _label_with_leaders(canvas: Canvas, frame: Frame, lines: Sequence[_Drawn]) -> list[str]:
-    """For curves that all end in one corner: each is pointed out at a height of its own."""
-    first = frame.top + 0.3 * (frame.foot - frame.top)
+    """For curves that all end in one corner: each is pointed out at a height of its own, from under the diagonal."""
+    first = frame.top + 0.35 * (frame.foot - frame.top)
     crossing = [one for one in lines if one.pen.colour != GREY and math.isfinite(_crossing(one, first))]
     labelled = []
     for index, one in enumerate(sorted(crossing, key=lambda one: -_crossing(one, first))):
         y = first + index * (LINE + 5)
         if math.isnan(start := _crossing(one, y)):
             continue
-        x = max(at for other in crossing if math.isfinite(at := _crossing(other, first))) + 16
+        x = max(frame.left + frame.foot - first, *(_crossing(other, first) for other in crossing)) + 9
         label = fit(one.label, WIDTH - x - 4)[0]
         canvas.shape(rectangle(x - 1, y - 5, x + width_of(label) + 3, y + 5), WHITE)
         canvas.line([(start, y), (x - 2, y)], Pen(one.pen.colour, 0.5))

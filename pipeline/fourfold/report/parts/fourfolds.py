@@ -45,11 +45,17 @@ def count_cell(view: View[Any], cell: str, test: str, group: Group | None = None
     return Cell(f"{count:,}", " ".join(notes) or None, {"estimate": count})
 
 
-def _left_out(view: View[Any], test: str) -> str:
+def left_out_of(view: View[Any], test: str) -> tuple[dict[str, int], int]:
+    """The eligible subjects who are not in this test's table, by reason; and how many were eligible."""
     entries = view.results.flow.analyses
     entry = next(one for one in entries if (one.analysis, one.test, one.basis) == (view.options.name, test, "result"))
     reasons = left_out_after_eligibility(entry)
-    return view.wording("fourfolds")("left_out", reasons=reasons, eligible=entry.analysed + sum(reasons.values()))
+    return reasons, entry.analysed + sum(reasons.values())
+
+
+def _left_out(view: View[Any], test: str) -> str:
+    reasons, eligible = left_out_of(view, test)
+    return view.wording("fourfolds")("left_out", reasons=reasons, eligible=eligible)
 
 
 def table(view: View[Any], test: str, estimates: Sequence[Record], *, in_summary: bool = False) -> Table:

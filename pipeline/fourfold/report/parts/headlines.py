@@ -75,6 +75,7 @@ def in_rows(study: Study, rows: list[Headline], most: int = MOST_ROWS) -> Table:
         subjects=rows[0].subjects if has_one_set else "",
         are_targets=all(row.test in study.spec.targets for row in rows),
         left_out=max(len(rows) - most, 0),
+        uncounted=[sum(fourfolds.left_out_of(row.counted, row.test)[0].values()) for row in rows[:most] if row.counted],
     )
     table = Table.headed(head, say, study.spec.statistics.confidence)
     table.has_counts = bool(cells)
