@@ -30,7 +30,7 @@ def _face(bold: bool) -> "FreeTypeFont":
     from PIL import ImageFont
 
     name = f"SourceSans3-{'Bold' if bold else 'Regular'}.ttf"
-    return ImageFont.truetype(FOLDER / name, _EM, layout_engine=ImageFont.Layout.BASIC)
+    return ImageFont.truetype(str(FOLDER / name), _EM, layout_engine=ImageFont.Layout.BASIC)
 
 
 @cache
