@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -22,9 +21,9 @@ with tempfile.TemporaryDirectory() as folder, subprocess.Popen(command, cwd=fold
         revision = json.loads(ask("panels"))["revision"]
         change = {"revision": revision, "do": "set", "path": ["study", "title"], "value": "A new title"}
         ask("change", json.dumps(change).encode())
-        deadline = time.monotonic() + 300
-        while b"A new title" not in ask("report"):
-            assert time.monotonic() < deadline, ask("panels")
-            time.sleep(0.5)
+        news = json.loads(ask("news/0"))
+        while news["step"]:
+            news = json.loads(ask(f"news/{news['tick']}"))
+        assert b"A new title" in ask("report"), json.loads(ask("panels"))["html"].partition('id="problems"')[2]
     finally:
         server.terminate()

@@ -81,6 +81,16 @@ def test_the_summary_of_several_tests_says_how_many_it_leaves_out(tmp_path):
     assert "leave out between 1 and 2 of the eligible subjects" in text_of(body(fourfold.run(path).to_html()))
 
 
+def test_a_criterion_that_one_subgroup_misses_shows_that_result_in_the_summary(tmp_path):
+    text = spec(
+        BINARY + analysis("accuracy", "by = 'site'") + criterion(more="at_least = 0.8\neach_group = true"),
+        "count = 'n'",
+    )
+    data = "x,truth,site,n\n1,1,A,10\n1,1,B,7\n0,1,B,3\n0,0,A,5\n0,0,B,5\n"
+    (row,) = list(tables(fourfold.run(write(tmp_path, text, data)).to_html()))[1][2]
+    assert (row[2:], "overall (85.0%)" in row[0]) == (["70.0%", "−10.0 points", "Not met"], True)
+
+
 # Of 12 cases, one result is invalid and two are indeterminate; of 9 controls, one is. Three have no reference.
 UNTIDY = "x,truth,n\n1,1,7\n0,1,2\nE,1,2\nI,1,1\n0,0,7\n1,0,1\nE,0,1\n1,,3\n"
 UNTIDY_TEST = BINARY + "indeterminate = 'E'\ninvalid = 'I'\nindeterminate_as = '{}'\n"

@@ -146,6 +146,7 @@ def test_long_work_shows_progress_and_a_newer_change_cancels_it(page, server):
     path = opened(page, server, quick, "x,truth\n" + "".join(f"{row},{row % 2}\n" for row in range(200_000)))
     path.write_text(quick.replace("bootstrap = 0", f"bootstrap = {limits.REPLICATES}"))  # many minutes of work
     expect(page.locator("progress[value]")).to_be_visible()
+    expect(page.locator("#report")).to_have_css("opacity", "0.45")
     page.get_by_role("button", name="Run").click()
     expect(page.locator("#outcome")).to_contain_text("Running")
     path.write_text(quick.replace("A study", "A quick study"))

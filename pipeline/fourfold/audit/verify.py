@@ -139,7 +139,7 @@ def _recompute(folder: Path, stored: Manifest, located: Mapping[StoredInput, Pat
     loaded = with_targets(Loaded(spec, locator, content, {}, None, {}, ()), inputs, {}, stored.data)
     new = compute(loaded, inputs, {}, lambda *_: None, replaying=True)
     other = [
-        f"{name} {version} (then {stored.versions.get(name)})"
+        f"{name} {version} (then {stored.versions.get(name, 'not used')})"
         for name, version in library_versions().items()
         if stored.versions.get(name) != version
     ]

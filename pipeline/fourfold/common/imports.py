@@ -6,7 +6,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import LazyLoader
 
 # pandera imports whichever of these it finds, to make up data or to check frames that are not pandas's.
-_NEVER_USED = ("dask", "geopandas", "hypothesis", "modin", "pyspark")
+# Modin and PySpark cannot be listed: an older pandera takes their mark for the library itself.
+_NEVER_USED = ("dask", "geopandas", "hypothesis")
 # SciPy touches every name in NumPy, which loads these.
 _SELDOM_USED = ("numpy.f2py", "numpy.testing")
 

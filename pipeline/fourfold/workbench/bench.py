@@ -32,7 +32,6 @@ class Preview:
     page_number: int = 0
     problems: tuple[Problem, ...] = ()
     step: Step | None = None
-    findings_are_current: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ class Bench:
         self._worker.cancel()
         self._named = reach.patterns(self.file.text)
         self._stamp = reach.stamp(self.inputs, self._named)
-        preview = replace(state.preview, step=Step("Reading the spec"), findings_are_current=False)
+        preview = replace(state.preview, step=Step("Reading the spec"))
         if self._unreadable:
             preview = replace(preview, step=None, problems=self._unreadable)
         else:
@@ -111,7 +110,7 @@ class Bench:
                 case Step():
                     preview = replace(preview, step=message)
                 case Findings():
-                    preview = replace(preview, findings=message, findings_are_current=True, problems=())
+                    preview = replace(preview, findings=message, problems=())
                 case Page(html):
                     preview = replace(preview, page=html, page_number=renewal, step=None)
                 case Failed(problems):

@@ -106,7 +106,8 @@ def news(request: Request) -> Response:
             "tick": state.tick,
             "edition": state.edition,
             "report": state.preview.page_number,
-            "is_stale": bool(state.preview.problems),
+            "has_problems": bool(state.preview.problems),
+            "is_renewing": state.preview.step is not None,
             "step": step and vars(step),
         }
     )

@@ -12,7 +12,7 @@ from fourfold.report.model.cell import NOTHING, Cell
 from fourfold.report.model.table import Table
 from fourfold.report.view import Study
 from fourfold.report.wording import Wording
-from fourfold.results.criteria import Outcome
+from fourfold.results.criteria import Outcome, worst
 from fourfold.results.criteria import worst as least_favourable
 from fourfold.results.record import Record
 from fourfold.spec.study import AcceptanceCriterion
@@ -80,14 +80,14 @@ def sentence(study: Study) -> str:
 
 
 def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outcome] = ()) -> None:
-    """With `subgroups`, the row stands for them too."""
+    """With `subgroups`, the row stands for them too, and gives the least favourable result."""
     name = outcome.label or subject(study, outcome.record)
     if outcome.label and criterion_of(study, outcome).each_item:
         name += f", {study.spec.test_label(str(outcome.record.test))}, {(outcome.record.at or {})['item']}"
     if outcome.label and outcome.record.group:
         name += f", {study.group_label(outcome.record.group)}"
-    met = all_met([outcome, *subgroups])
-    words = table.say.terms("row", name=name, result=result(outcome), met=met, subgroups=subgroups)
+    met, overall, outcome = all_met([outcome, *subgroups]), result(outcome), worst([outcome, *subgroups])
+    words = table.say.terms("row", name=name, result=result(outcome), overall=overall, met=met, subgroups=subgroups)
     table.add(
         words["criterion"],
         goal(table.say, outcome),

@@ -77,7 +77,8 @@ async function follow() {
     if (news.report && news.report !== last.report) showReport(news.report);
     newest = news.edition;
     refresh();
-    stale.hidden = !(news.is_stale && news.report);
+    stale.hidden = !(news.has_problems && news.report);
+    document.querySelector(".result").classList.toggle("renewing", news.is_renewing);
     showStep(news.step);
     last = news;
   }
