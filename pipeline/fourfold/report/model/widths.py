@@ -10,6 +10,8 @@ from fourfold.report.typeface import LINE_WIDTH, TABLE_SIZE, width_of
 PADDING = 8
 # Longer words are broken, and longer texts are expected to wrap.
 _LONGEST_WORD, _SHORT_TEXT, _LONGEST_TEXT = 80, 120, 400
+# Only the name of a grade, given as a cutoff, is wider; and that may wrap.
+_WIDEST_FIGURE = 170
 # Figures that stand further apart than this are hard to read across.
 _MOST_SPARE = 26
 
@@ -33,7 +35,7 @@ def _longest_word(texts: Sequence[str], *, bold: bool = False) -> float:
 def need_of(header: str, unbroken: float, texts: Sequence[str]) -> Need:
     """`unbroken` is the width of the figures, and `texts` may wrap."""
     whole, heading = max(map(width, texts), default=0), min(width(header, bold=True), _SHORT_TEXT + 40)
-    least = max(unbroken, _longest_word(texts), _longest_word([header], bold=True))
+    least = max(min(unbroken, _WIDEST_FIGURE), _longest_word(texts), _longest_word([header], bold=True))
     comfortable = max(least, min(whole, _SHORT_TEXT), 0.6 * heading)
     return Need(least + PADDING, comfortable + PADDING, max(comfortable, min(whole, _LONGEST_TEXT), heading) + PADDING)
 
