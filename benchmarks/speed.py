@@ -46,7 +46,8 @@ d = pd.read_csv("data.csv")
 start = time.perf_counter()
 values, place = np.unique(-d["a"], return_inverse=True)
 counts = tally.Tally(-values, *(np.bincount(place, d["truth"] == side).astype(int) for side in (1, 0)))
-bootstrap.percentiles(bootstrap.Bootstrap(2000, 1, []).run(counts.corners(), {"": curves.Curves.area})[""], 0.95)
+areas = bootstrap.Bootstrap(2000, 1, []).run(counts.corners(), {"": curves.Curves.area})[""]
+bootstrap.percentiles(counts, areas, 0.95)
 print(time.perf_counter() - start)
 """
 
