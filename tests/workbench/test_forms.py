@@ -1,5 +1,6 @@
 """What the controls do, and what the forms show. Counts are those of the rows typed here."""
 
+import json
 import re
 import tomllib
 from types import SimpleNamespace
@@ -164,13 +165,15 @@ def test_a_passage_keeps_its_other_keys_and_every_passage_has_a_field(page):
     assert sorted(page.panels().xpath("//textarea/@id")) == sorted(f"text-{key}" for key in Narrative.model_fields)
 
 
-def test_each_proposal_is_shown_until_it_is_confirmed(page):
-    page.do("sort", KIT, item="odd", value="negative")
-    assert "unconfirmed" in {one["code"] for one in page.results["warnings"]}
+@pytest.mark.parametrize("name", ["four-viruses", "kit-verification", "monitoring", "prostate", "respiratory-clinical"])
+def test_each_proposal_is_shown_until_it_is_confirmed(tmp_path, name):
+    page = Page(save_draft(ROOT / f"specs/data/{name}.csv", tmp_path / "draft.toml", None, None)[0])
+    if page.forms.spec.get("reference", "column") == "":
+        page.do("reference", value="Current method")
+    assert "# CONFIRM" in page.text
     for button in page.panels().xpath("//button[@data-do='confirm']"):
-        page.do("confirm", tomllib.loads(f"path = {button.get('data-path')}")["path"])
-    assert "unconfirmed" not in {one["code"] for one in page.results["warnings"]}
-    assert page.panels().xpath("//*[@class='proposed']") == []
+        page.do("confirm", json.loads(button.get("data-path")))
+    assert ("# CONFIRM" in page.text, page.panels().xpath("//*[@class='proposed']")) == (False, [])
 
 
 def test_counts_are_of_subjects_where_a_row_stands_for_several(small_study):
