@@ -18,6 +18,7 @@ def test_a_known_answer_study(folder):
     assert [check for check in case.checks if not check.passed] == []
 
 
+@pytest.mark.thorough
 def test_the_command_writes_a_report_that_covers_every_kind(tmp_path):
     done = command("qualify", "--out", tmp_path / "oq")
     assert (done.returncode, done.stderr) == (0, "")

@@ -30,6 +30,7 @@ def run(tmp_path, small_study):
 
 
 @pytest.mark.parametrize("example", ["breast-cytology", "passive-smoking"], ids=["dated", "undated"])
+@pytest.mark.thorough
 def test_outputs_are_the_same_bytes_wherever_and_however_they_are_made(tmp_path, example):
     moved = shutil.copytree(ROOT / "specs", tmp_path / "elsewhere")
     (moved / "matplotlibrc").write_text("lines.linewidth: 9\nfont.size: 20\n")

@@ -16,6 +16,7 @@ from fourfold.workbench.worker import Worker
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.thorough
 def test_a_worker_that_hangs_or_dies_is_replaced(small_study):
     others, told, worker = set(multiprocessing.active_children()), queue.SimpleQueue(), Worker()
 
