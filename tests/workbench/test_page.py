@@ -123,15 +123,18 @@ def test_an_error_is_shown_where_it_is_and_mended(page, server):
 
 def test_an_edit_on_the_disk_renews_all_and_the_report_keeps_its_place(page, server):
     page.get_by_role("button", name="Open the example").click()
+    page.wait_for_selector("#report[data-number]")
     heading = report(page).locator("#discussion")
-    heading.evaluate("one => one.scrollIntoView()")
-    top, path = heading.bounding_box()["y"], server.folder / "fourfold-example/antigen-showcase.toml"
+    heading.evaluate("one => one.ownerDocument.fonts.ready.then(() => one.scrollIntoView())")
+    within_frame = "one => one.getBoundingClientRect().top"
+    top, path = heading.evaluate(within_frame), server.folder / "fourfold-example/antigen-showcase.toml"
     text = path.read_text("utf-8").replace("Three imaginary", "Four imaginary. " * 90).replace("Rapid test", "Our kit")
     path.write_text(text, "utf-8")
     expect(report(page)).to_contain_text("Four imaginary")
     expect(page.locator("#text")).to_have_value(text)
     expect(page.get_by_role("heading", name="Our kit")).to_be_attached()
-    assert heading.bounding_box()["y"] == pytest.approx(top, abs=2)
+    assert heading.evaluate(within_frame) == pytest.approx(top, abs=2)
+    assert top < 100
 
     page.get_by_role("tab", name="Spec").click()
     page.route("**/change", lambda route: (path.write_text(text + "# theirs\n", "utf-8"), route.continue_()))
