@@ -27,10 +27,6 @@ _NOT_IN_A_NAME = re.compile(r'[\x00-\x1f\x7f<>:"|?*\[\]\ud800-\udfff]')
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *\.")
 
 
-def _fence() -> Fence:
-    return Fence((Path.cwd().resolve(),))
-
-
 def _files() -> Iterator[Path]:
     """Run folders are passed over: their copy of a spec is a record, and not for editing."""
     for folder, inner, names in itertools.islice(os.walk("."), _MOST_FOLDERS):
@@ -51,7 +47,7 @@ def _holds_a_study(path: Path) -> bool:
 
 def offered() -> dict[str, Path]:
     """The specs and data files in it, by the name that the page shows. The page can open no others."""
-    fence = _fence()
+    fence = Fence((Path.cwd().resolve(),))
     found = [path for path in _files() if (is_spec(path) or path.suffix.lower() in DATA_ENDINGS) and fence.holds(path)]
     found.sort(key=lambda path: (not is_spec(path), len(path.parts), natural_order(path.as_posix())))
     usable = (path for path in found if not is_spec(path) or _holds_a_study(path))

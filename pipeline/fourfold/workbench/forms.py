@@ -9,6 +9,7 @@ from functools import cached_property
 from fourfold.common.text import fold, listed, natural_order
 from fourfold.drafting.profiles import MOST_LEVELS, Profile
 from fourfold.spec.base import Location
+from fourfold.spec.panel import PLACEHOLDER
 from fourfold.spec.study import RELATIONS
 from fourfold.workbench import analyses, measures
 from fourfold.workbench.cards import Card
@@ -89,7 +90,7 @@ class Forms:
         taken = [self.spec.get(*path, key) for path in self.spec.within("datasets") for key in ("id", "count")]
         taken += [self.spec.get("panel", "column")]
         for card in cards:
-            taken += [card.column, *(card.column.replace("{target}", target) for target in self.survey.targets)]
+            taken += [card.column, *(card.column.replace(PLACEHOLDER, target) for target in self.survey.targets)]
         names = {fold(name) for name in taken if isinstance(name, str)}
         return [one for one in self.survey.columns if fold(one.name) not in names]
 

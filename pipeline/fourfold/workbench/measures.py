@@ -12,6 +12,7 @@ from fourfold.errors import refusal
 from fourfold.intake.values.column import USUALLY_MISSING
 from fourfold.spec.base import Location
 from fourfold.spec.measures import KEYS_OF_TYPE, TOKEN_KEYS
+from fourfold.spec.panel import PLACEHOLDER
 from fourfold.workbench import analyses
 from fourfold.workbench.spec_text import SpecText
 from fourfold.workbench.survey import Survey
@@ -27,7 +28,7 @@ def is_reference(path: Location) -> bool:
 
 def column_of(spec: SpecText, path: Location) -> str:
     """That of a test or a covariate is its own name, unless it says otherwise."""
-    by_default = {"tests": path[-1], "covariates": path[-1], "panel": "{target}"}.get(str(path[0]), "")
+    by_default = {"tests": path[-1], "covariates": path[-1], "panel": PLACEHOLDER}.get(str(path[0]), "")
     return str(spec.get(*path, "column") or by_default)
 
 

@@ -92,8 +92,8 @@ def _rank(path: Location) -> int:
 class SpecText:
     """The text must be TOML, but need not be a valid spec: any key may hold anything."""
 
-    def __init__(self, source: str, file: str = "") -> None:
-        self._read(repaired(source, file))
+    def __init__(self, source: str) -> None:
+        self._read(repaired(source, ""))
 
     def _read(self, text: str) -> None:
         self.tables = tomllib.loads(text)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from fourfold.common.text import listed
+from fourfold.common.text import listed, lower_first
 from fourfold.results.record import Caution
 from fourfold.spec.pairings import Pairing
 from fourfold.spec.study import Spec
@@ -37,7 +37,7 @@ def _names(caution: Caution, label: str) -> bool:
 def _qualified(about: str, message: str) -> str:
     """A message that opens with a name keeps its capital, after a colon."""
     if message.split(" ")[0] in _OPENERS:
-        return f"{about}, {message[0].lower()}{message[1:]}"
+        return f"{about}, {lower_first(message)}"
     return f"{about}: {message}"
 
 

@@ -12,7 +12,7 @@ from fourfold.report.model.cell import NOTHING, Cell
 from fourfold.report.model.table import Table
 from fourfold.report.view import Study
 from fourfold.report.wording import Wording
-from fourfold.results.criteria import Outcome, worst
+from fourfold.results.criteria import Outcome
 from fourfold.results.criteria import worst as least_favourable
 from fourfold.results.record import Record
 from fourfold.spec.study import AcceptanceCriterion
@@ -86,7 +86,8 @@ def _add(table: Table, study: Study, outcome: Outcome, subgroups: Sequence[Outco
         name += f", {study.spec.test_label(str(outcome.record.test))}, {(outcome.record.at or {})['item']}"
     if outcome.label and outcome.record.group:
         name += f", {study.group_label(outcome.record.group)}"
-    met, overall, outcome = all_met([outcome, *subgroups]), result(outcome), worst([outcome, *subgroups])
+    met, overall = all_met([outcome, *subgroups]), result(outcome)
+    outcome = least_favourable([outcome, *subgroups])
     words = table.say.terms("row", name=name, result=result(outcome), overall=overall, met=met, subgroups=subgroups)
     table.add(
         words["criterion"],
